@@ -1,0 +1,52 @@
+// The import rule of docs/architecture.md: each folder may import only the folders listed beside it.
+const core = ['schemas', 'lake', 'sources', 'models'];
+const everything = [...core, 'activities', 'workflows', 'workers', 'simulator', 'dashboard', 'cli'];
+const mayImport = {
+  schemas: [],
+  lake: ['schemas'],
+  sources: ['schemas', 'lake'],
+  models: ['schemas', 'lake'],
+  activities: core,
+  workflows: ['schemas', 'activities'],
+  workers: [...core, 'activities', 'workflows'],
+  simulator: ['schemas', 'lake', 'sources'],
+  dashboard: everything.filter((folder) => folder !== 'cli'),
+  cli: everything,
+};
+
+module.exports = {
+  forbidden: [
+    ...Object.entries(mayImport).map(([folder, allowed]) => ({
+      name: `imports-of-${folder}`,
+      severity: 'error',
+      from: { path: `^${folder}/` },
+      to: {
+        path: `^(${[...everything, 'test', 'bench'].join('|')})/`,
+        pathNot: `^(${[folder, ...allowed].join('|')})/`,
+      },
+    })),
+    {
+      name: 'workflows-import-only-types-of-activities',
+      severity: 'error',
+      from: { path: '^workflows/' },
+      to: { path: '^activities/', dependencyTypesNot: ['type-only'] },
+    },
+    {
+      name: 'domain-knows-nothing-of-temporal',
+      severity: 'error',
+      from: { path: `^(${[...core, 'activities', 'simulator'].join('|')})/` },
+      to: { path: '@temporalio/' },
+    },
+    {
+      name: 'no-cycles',
+      severity: 'error',
+      from: {},
+      to: { circular: true, viaOnly: { dependencyTypesNot: ['type-only'] } },
+    },
+  ],
+  options: {
+    doNotFollow: { path: 'node_modules' },
+    tsPreCompilationDeps: true,
+    tsConfig: { fileName: 'tsconfig.json' },
+  },
+};

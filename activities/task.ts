@@ -1,0 +1,33 @@
+import type { Lake } from '../lake/types.js';
+import type { ProjectConfig } from '../schemas/config/project.js';
+import type { LocalDate } from '../schemas/dates.js';
+
+/** What a task gets from whatever runs it: a Temporal worker, or this process. */
+export interface TaskContext {
+  /** Aborted on cancellation, a timeout, or the worker's shutdown. */
+  signal: AbortSignal;
+  /** Says how far the task has come. A retry gets the last `checkpoint` (small plain JSON) as `resumeFrom`. */
+  report(progress: string, checkpoint?: unknown): void;
+  resumeFrom?: unknown;
+}
+
+/** Returns a small summary, never rows. `InputError` fails it at once; anything else is retried. */
+export type Task<Input, Summary> = (input: Input, context: TaskContext) => Promise<Summary>;
+
+/** The run of `warehouseWorkflow` that took a signal. */
+export interface WarehouseRun {
+  workflowId: string;
+  runId: string;
+}
+
+export interface Dependencies {
+  projectFolder: string;
+  lake: Lake;
+  /** Read anew for each task, so that a running worker follows edits. */
+  readConfig(): Promise<ProjectConfig>;
+  /** Signal-with-start: safe to repeat. */
+  signalDatasetCompleted(home: number, dates: LocalDate[]): Promise<WarehouseRun>;
+  /** Returns when that run, and any that continue it, has ended, however it ended. */
+  awaitWarehouseRun(run: WarehouseRun, signal: AbortSignal): Promise<void>;
+  now(): Date;
+}

@@ -1,0 +1,131 @@
+import { randomUUID } from 'node:crypto';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { identifier, type RawSql, sql } from './sql.js';
+
+export interface DuckOptions {
+  threads?: number;
+  memoryBytes?: number;
+  /** Where spilled data and scratch files go. By default the system's temporary folder. */
+  scratchFolder?: string;
+}
+
+export type Row = Record<string, unknown>;
+
+/** One DuckDB connection. Its temporary tables and scratch files go when it ends. Run one query at a time. */
+export class Session {
+  private readonly cleanUps: (() => unknown)[] = [];
+  private tableCount = 0;
+
+  constructor(
+    readonly connection: DuckDBConnection,
+    private readonly scratchFolder: string,
+    readonly signal?: AbortSignal,
+  ) {}
+
+  async run(statement: RawSql): Promise<void> {
+    await this.interruptible(() => this.connection.run(statement.text));
+  }
+
+  /** For small results only. BIGINT comes as a number, DATE as `YYYY-MM-DD`, and both timestamp types as `Date`. */
+  async rows<T = Row>(query: RawSql): Promise<T[]> {
+    const reader = await this.interruptible(() => this.connection.runAndReadAll(query.text));
+    const columns = reader.columnNames().map((name, index) => ({ name, type: reader.columnType(index).toString() }));
+    return reader
+      .getRowsJS()
+      .map((row) => Object.fromEntries(columns.map(({ name, type }, index) => [name, plain(row[index], type)])) as T);
+  }
+
+  /** The single row of an aggregate. */
+  async row<T = Row>(query: RawSql): Promise<T> {
+    const [row] = await this.rows<T>(query);
+    if (row === undefined) throw new Error(`Expected a row from: ${query.text}`);
+    return row;
+  }
+
+  /** Stores a query's rows in a new temporary table and returns its name. */
+  async materialize(query: RawSql): Promise<RawSql> {
+    const name = identifier(`scratch_${++this.tableCount}`);
+    await this.run(sql`CREATE TEMP TABLE ${name} AS ${query}`);
+    return name;
+  }
+
+  /** A path for a local file or folder that is removed when the session ends. */
+  scratchPath(extension = ''): string {
+    const path = join(this.scratchFolder, randomUUID() + extension);
+    this.onEnd(() => rm(path, { recursive: true, force: true }));
+    return path;
+  }
+
+  onEnd(cleanUp: () => unknown): void {
+    this.cleanUps.push(cleanUp);
+  }
+
+  async end(): Promise<void> {
+    this.connection.closeSync();
+    await Promise.all(this.cleanUps.map((cleanUp) => cleanUp()));
+  }
+
+  private async interruptible<T>(query: () => Promise<T>): Promise<T> {
+    this.signal?.throwIfAborted();
+    const interrupt = (): void => this.connection.interrupt();
+    this.signal?.addEventListener('abort', interrupt);
+    try {
+      return await query();
+    } catch (error) {
+      this.signal?.throwIfAborted();
+      throw error;
+    } finally {
+      this.signal?.removeEventListener('abort', interrupt);
+    }
+  }
+}
+
+function plain(value: unknown, type: string): unknown {
+  if (Array.isArray(value)) return value.map((item) => plain(item, type.slice(0, -2)));
+  if (typeof value === 'bigint') return Number(value);
+  return type === 'DATE' && value instanceof Date ? value.toISOString().slice(0, 10) : value;
+}
+
+/** An in-memory DuckDB, shared by everything in a process so that one memory limit covers it all. */
+export class Duck {
+  private constructor(
+    private readonly instance: DuckDBInstance,
+    private readonly scratchFolder: string,
+  ) {}
+
+  static async open(options: DuckOptions = {}): Promise<Duck> {
+    const parent = options.scratchFolder ?? tmpdir();
+    mkdirSync(parent, { recursive: true });
+    const scratchFolder = mkdtempSync(join(parent, `sunlake-${process.pid}-`));
+    const instance = await DuckDBInstance.create(':memory:', {
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      temp_directory: join(scratchFolder, 'spill'),
+      ...(options.threads ? { threads: String(options.threads) } : {}),
+      ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),
+    });
+    const duck = new Duck(instance, scratchFolder);
+    // The machine's zone and locale would otherwise choose these.
+    await duck.session((session) => session.run(sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'`));
+    return duck;
+  }
+
+  /** Runs `work` on a connection of its own. Aborting `signal` interrupts the query under way. */
+  async session<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const session = new Session(await this.instance.connect(), this.scratchFolder, signal);
+    try {
+      return await work(session);
+    } finally {
+      await session.end();
+    }
+  }
+
+  close(): void {
+    this.instance.closeSync();
+    rmSync(this.scratchFolder, { recursive: true, force: true });
+  }
+}

@@ -1,0 +1,81 @@
+import type { TableDeclaration } from '../schemas/table.js';
+import type { Duck, Session } from './duck.js';
+import type { RawSql } from './sql.js';
+import type { Storage } from './storage/storage.js';
+
+/** Dates are `YYYY-MM-DD`; timestamps are ISO text or a date, read as UTC when they have no offset. */
+export type Scalar = string | number | boolean;
+
+/** By source column. Any value inside the partition names it: `{ home_id: 1, date_key: '2025-02-14' }` is February. */
+export type Partition = Readonly<Record<string, Scalar>>;
+
+/** By column: one value, any of several, or a range that includes `from` and excludes `before`. */
+export type Filter = Readonly<Record<string, Scalar | readonly Scalar[] | { from?: Scalar; before?: Scalar }>>;
+
+/** A Parquet file of one partition. Plain JSON, so that a heartbeat can carry it; the lake may add fields. */
+export interface DataFile {
+  location: string;
+  rowCount: number;
+  sizeBytes: number;
+}
+
+export interface WriteResult {
+  /** False when the rows were there already, so that no snapshot was made. */
+  changed: boolean;
+  rowCount: number;
+}
+
+/** One snapshot of a table. It does not move when others commit. */
+export interface Table {
+  /** Decimal text, because ids have 63 bits; null before the first commit. */
+  readonly snapshotId: string | null;
+  /** The files that may hold matching rows, pruned by partition and by column bounds. */
+  files(filter?: Filter): Promise<DataFile[]>;
+  /** A parenthesised query for exactly the matching rows, good until the session ends. */
+  scan(session: Session, filter?: Filter): Promise<RawSql>;
+  /** A parenthesised query for the rows of these files, committed or not. */
+  scanFiles(session: Session, files: readonly DataFile[]): Promise<RawSql>;
+  /** Writes a query's rows, matched to columns by name, as an uncommitted file. No rows, no file. */
+  writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined>;
+  /**
+   * The one write primitive: makes `files`, new or kept, the whole content of `partitions`, atomically. It retries past
+   * commits to other partitions, and throws `CommitConflictError` if one of these changed since this snapshot.
+   */
+  commitPartitions(partitions: readonly Partition[], files: readonly DataFile[]): Promise<WriteResult>;
+}
+
+export interface SchemaCheck {
+  /** Qualified names of the tables that do not exist. */
+  missing: string[];
+  /** Those that lack a declared column or a widened type. */
+  outdated: string[];
+}
+
+export interface Lake {
+  readonly duck: Duck;
+  readonly storage: Storage;
+  /** The warehouse's folder or `s3://` prefix. */
+  readonly location: string;
+  checkTables(tables: readonly TableDeclaration[]): Promise<SchemaCheck>;
+  /** Creates the missing tables and migrates the outdated ones. Safe beside another caller. */
+  ensureTables(tables: readonly TableDeclaration[]): Promise<void>;
+  /** The current snapshot, or the one named (null: as before the first commit). A table not yet created reads as empty. */
+  table(table: TableDeclaration, snapshotId?: string | null): Promise<Table>;
+  /** The current rows that match: short for `table` and then `scan`. */
+  scan(session: Session, table: TableDeclaration, filter?: Filter): Promise<RawSql>;
+  /** Calls `attempt` with the current snapshot, and again with a newer one each time it loses a race. */
+  transact<T>(table: TableDeclaration, attempt: (current: Table) => Promise<T>, signal?: AbortSignal): Promise<T>;
+  /**
+   * Replaces `partitions` with the rows of the query that `build` makes from their present rows. Partitions whose rows
+   * stay the same are left alone; a row outside them is an error. `build` runs again after a lost race.
+   */
+  replace(
+    session: Session,
+    table: TableDeclaration,
+    partitions: readonly Partition[],
+    build: (present: RawSql) => RawSql | Promise<RawSql>,
+  ): Promise<WriteResult>;
+  /** Upserts on the table's grain. `updateWhen` compares `incoming` with `present`; by default the incoming row wins. */
+  merge(session: Session, table: TableDeclaration, query: RawSql, updateWhen?: RawSql): Promise<WriteResult>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { homeId, localDate, timeZone } from '../fields.js';
+import { fileOptions } from './files.js';
+import { panelsConfig, SOLARX_PANELS } from './panel.js';
+
+export const homeConfig = z.strictObject({
+  id: homeId,
+  name: z.string().optional(),
+  timezone: timeZone.default('UTC'),
+  /** A folder, relative to the project, or an `s3://` prefix. */
+  data: z.string().min(1).default('data'),
+  latitude: z.number().min(-90).max(90).optional(),
+  longitude: z.number().min(-180).max(180).optional(),
+  panels: panelsConfig.prefault(SOLARX_PANELS),
+  appliances: z.strictObject({ since: localDate.optional() }).prefault({}),
+  files: fileOptions.prefault({}),
+});
+export type HomeConfig = z.infer<typeof homeConfig>;

@@ -1,0 +1,20 @@
+import { z } from 'zod';
+import { isLocalDate } from './dates.js';
+
+function isTimeZone(name: string): boolean {
+  try {
+    return name === 'UTC' || Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
+  } catch {
+    return false;
+  }
+}
+
+export const localDate = z.string().refine(isLocalDate, 'expected a real date written as YYYY-MM-DD');
+export const timeZone = z.string().refine(isTimeZone, 'expected an IANA time zone such as Europe/Berlin');
+
+export const homeId = z.int().min(0).max(999_999_999);
+export const deviceId = z.int().min(0).max(999_999_999);
+
+export const SOURCES = ['solarx-kafka', 'internal'] as const;
+export const source = z.enum(SOURCES);
+export type Source = z.infer<typeof source>;
