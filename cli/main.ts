@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { messageOf, UsageError } from '../schemas/errors.js';
 import type { RegisterCommand } from './command.js';
+import { tell } from './output/messages.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('sunlake')
@@ -19,13 +20,19 @@ const commands: { register: RegisterCommand }[] = await Promise.all(
 );
 for (const { register } of commands) register(program);
 
+// `sunlake sql ... | head` closes the pipe early, which is no failure.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') throw error;
+  process.exit();
+});
+
 try {
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    console.error(`error: ${messageOf(error)}`);
+    tell(`error: ${messageOf(error)}`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   }
 }

@@ -1,0 +1,61 @@
+import { column, identity, monthOf, type TableDeclaration } from '../table.js';
+import { batteryStateColumns, dateKeyColumn, slotColumns, sourceColumn, WAREHOUSE_NAMESPACE } from './columns.js';
+
+const originColumns = [
+  sourceColumn,
+  column('resolution_s', 'double', 'The longest measurement behind the slot: 86400 for daily totals', 's'),
+  column('first_reading_at', 'timestamptz', 'The first reading behind the slot'),
+  column('last_reading_at', 'timestamptz', 'The last reading behind the slot'),
+];
+export const BY_HOME_AND_MONTH = [identity('home_id'), monthOf('date_key')];
+
+export const factHomePowerReadings: TableDeclaration = {
+  namespace: WAREHOUSE_NAMESPACE,
+  name: 'fact_home_power_readings',
+  description: 'Household use per slot. A day takes one source: `solarx-kafka`, else `import`, else `internal`.',
+  columns: [
+    column('home_power_reading_key', 'timestamptz', "The slot's start"),
+    column('home_key', 'long', "The version in `dim_home` at the slot's start"),
+    dateKeyColumn,
+    column('min_consumption_power_wh', 'double', 'Least energy used in the slot', 'Wh'),
+    column('max_consumption_power_wh', 'double', 'Most energy used in the slot', 'Wh'),
+    ...slotColumns,
+    ...originColumns,
+  ],
+  grain: ['home_id', 'interval_start'],
+  partitionBy: BY_HOME_AND_MONTH,
+};
+
+export const factSolarPanelPowerReadings: TableDeclaration = {
+  namespace: WAREHOUSE_NAMESPACE,
+  name: 'fact_solar_panel_power_readings',
+  description: 'Output per slot and panel. Rows whose `source` is `internal` are modelled, not measured.',
+  columns: [
+    column('solar_panel_key', 'long', "The version in `dim_solar_panel` at the slot's start"),
+    dateKeyColumn,
+    column('solar_panel_id', 'int', 'The panel'),
+    column('generation_power_wh', 'double', 'Energy produced in the slot', 'Wh'),
+    ...slotColumns,
+    ...originColumns,
+  ],
+  grain: ['home_id', 'solar_panel_id', 'interval_start'],
+  partitionBy: BY_HOME_AND_MONTH,
+};
+
+export const factBatteryPowerReadings: TableDeclaration = {
+  namespace: WAREHOUSE_NAMESPACE,
+  name: 'fact_battery_power_readings',
+  description: 'The last reading per slot and battery, and the energy that went in and out.',
+  columns: [
+    column('battery_key', 'long', "The version in `dim_battery` at the slot's start"),
+    dateKeyColumn,
+    column('battery_id', 'int', 'The battery'),
+    ...batteryStateColumns,
+    column('charge_wh', 'double', "The rises in stored energy since the day's previous reading, summed", 'Wh'),
+    column('discharge_wh', 'double', 'The falls, summed, as a positive number', 'Wh'),
+    ...slotColumns,
+    ...originColumns,
+  ],
+  grain: ['home_id', 'battery_id', 'interval_start'],
+  partitionBy: BY_HOME_AND_MONTH,
+};

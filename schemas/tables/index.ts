@@ -1,0 +1,35 @@
+import type { TableDeclaration } from '../table.js';
+import { loadDays, loads, rejectedRows } from './accounting.js';
+import { dimBattery, dimDate, dimHome, dimHomeAppliances, dimSolarPanel } from './dimensions.js';
+import { factBatteryPowerReadings, factHomePowerReadings, factSolarPanelPowerReadings } from './facts.js';
+import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
+import { batteryRatings, failedLoads, solarPanelVersions, warehouseDays } from './state.js';
+
+/** What `rawWorkflow` checks and creates. */
+export const RAW_TABLES: readonly TableDeclaration[] = [
+  solarPanel,
+  solarPanelReadings,
+  homePowerReadings,
+  batteryReadings,
+  loads,
+  rejectedRows,
+  loadDays,
+  solarPanelVersions,
+  failedLoads,
+];
+
+/** What `warehouseWorkflow` checks and creates. */
+export const WAREHOUSE_TABLES: readonly TableDeclaration[] = [
+  dimHomeAppliances,
+  dimHome,
+  dimSolarPanel,
+  dimBattery,
+  dimDate,
+  factHomePowerReadings,
+  factSolarPanelPowerReadings,
+  factBatteryPowerReadings,
+  batteryRatings,
+  warehouseDays,
+];
+
+export const ALL_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...WAREHOUSE_TABLES];
