@@ -1,0 +1,35 @@
+import { pipeline } from 'node:stream';
+import { createGunzip } from 'node:zlib';
+import { InputError } from '../../schemas/errors.js';
+import { LIMITS } from './limits.js';
+
+const OUTPUT_BYTES = 256 * 1024;
+
+export function isGzip(start: Buffer): boolean {
+  return start[0] === 0x1f && start[1] === 0x8b;
+}
+
+export async function* gunzipped(pieces: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
+  const gunzip = createGunzip({ chunkSize: OUTPUT_BYTES });
+  // Any failure also destroys `gunzip`, and so reaches the loop below.
+  pipeline(copiesOf(pieces), gunzip, () => {});
+  let expandedBytes = 0;
+  try {
+    for await (const piece of gunzip as AsyncIterable<Buffer>) {
+      expandedBytes += piece.length;
+      if (expandedBytes > Math.max(LIMITS.gzipFreeBytes, gunzip.bytesWritten * LIMITS.gzipExpansion)) {
+        const problem = `expands to more than ${LIMITS.gzipExpansion} times its size, which is the limit for gzip`;
+        throw new InputError(`${name} ${problem}. If it is real data, unpack it first.`);
+      }
+      yield piece;
+    }
+  } catch (error) {
+    if (!(error instanceof Error && 'code' in error && String(error.code).startsWith('Z_'))) throw error;
+    throw new InputError(`${name} is a damaged or unfinished gzip file (${error.message}). Copy or pack it again.`);
+  }
+}
+
+/** zlib works in the background, while the source reuses its buffer. */
+async function* copiesOf(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  for await (const piece of pieces) yield Buffer.from(piece);
+}

@@ -1,0 +1,70 @@
+import type { FileOptions } from '../../schemas/config/files.js';
+import { InputError } from '../../schemas/errors.js';
+
+export type DecimalMark = '.' | ',';
+
+/** Spaces and apostrophes, which only ever group digits. */
+export const SPACERS = " \u00a0\u202f\u2009'\u2019";
+export const MINUS_SIGN = '\u2212';
+
+/** Numbers with this decimal mark, with or without grouped digits. Both JavaScript and DuckDB read the pattern. */
+export function numberPattern(mark: DecimalMark): string {
+  const group = `[${mark === '.' ? ',' : '.'}${SPACERS}]`;
+  const grouped = `[1-9]\\d{0,2}(?:${group}\\d{3})+|[1-9]\\d?(?:${group}\\d{2})+${group}\\d{3}`;
+  return `^[-+${MINUS_SIGN}]?(?:(?:\\d+|${grouped})(?:[${mark}]\\d*)?|[${mark}]\\d+)(?:[eE][-+]?\\d+)?$`;
+}
+
+const PATTERNS = { '.': new RegExp(numberPattern('.')), ',': new RegExp(numberPattern(',')) };
+
+function parseWith(text: string, mark: DecimalMark): number | undefined {
+  if (!PATTERNS[mark].test(text)) return undefined;
+  const bare = text.replace(MINUS_SIGN, '-').replace(mark === '.' ? /[^-+.\deE]/g : /[^-+,\deE]/g, '');
+  const value = Number(bare.replace(',', '.'));
+  return Number.isFinite(value) ? value : undefined;
+}
+
+/** `mark` settles only the numbers that could be read both ways, such as `1,234`. */
+export function parseNumber(text: string, mark: DecimalMark = '.'): number | undefined {
+  return parseWith(text.trim(), mark) ?? parseWith(text.trim(), mark === '.' ? ',' : '.');
+}
+
+export interface DecimalEvidence {
+  /** How many numbers can be read only with a decimal point, and how many only with a decimal comma. */
+  points: number;
+  commas: number;
+  /** A number that could be read both ways; one with a comma, if there is one. */
+  ambiguous: string | null;
+}
+
+export interface DecimalContext extends Pick<FileOptions, 'decimal'> {
+  name: string;
+  delimiter?: string;
+}
+
+/** Undefined when the numbers so far read the same either way. Refuses when they differ and nothing settles it. */
+export function settleDecimalMark(evidence: DecimalEvidence, context: DecimalContext): DecimalMark | undefined {
+  const { points, commas, ambiguous } = evidence;
+  // A stray number of the other kind does not unsettle a file.
+  if (points > commas * 10) return '.';
+  if (commas > points * 10) return ',';
+  if (ambiguous === null) return undefined;
+  if (context.decimal) return context.decimal;
+  // Semicolons are the sign of a locale that groups digits with points.
+  if (ambiguous.includes('.') && commas === 0 && context.delimiter !== ';') return '.';
+  throw new InputError(
+    `${context.name}: "${ambiguous}" could be ${parseWith(ambiguous, '.')} or ${parseWith(ambiguous, ',')}, and ` +
+      'nothing in the file says which. Set the home\'s "files": {"decimal": "."} or {"decimal": ","} in sunlake.json.',
+  );
+}
+
+/** The decimal mark of a small file, from the text of all its numbers. */
+export function decimalMarkOf(texts: Iterable<string>, context: DecimalContext): DecimalMark {
+  const evidence: DecimalEvidence = { points: 0, commas: 0, ambiguous: null };
+  for (const untrimmed of texts) {
+    const text = untrimmed.trim();
+    const [byPoint, byComma] = [PATTERNS['.'].test(text), PATTERNS[','].test(text)];
+    if (byPoint !== byComma) evidence[byPoint ? 'points' : 'commas']++;
+    else if (byPoint && /[.,]/.test(text) && !evidence.ambiguous?.includes(',')) evidence.ambiguous = text;
+  }
+  return settleDecimalMark(evidence, context) ?? '.';
+}
