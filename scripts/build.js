@@ -1,19 +1,51 @@
-// Compiles each source file to the same place under dist/ and copies the files that it reads at run time.
-import { cpSync, existsSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+// Builds dist/: each source file in the same place, the files read at run time, the workflow bundle and the browser code.
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, sep } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
+import { bundleWorkflows } from './bundle-workflows.js';
 
-const folders = 'schemas lake sources models activities workflows workers simulator dashboard cli'.split(' ');
-const files = folders
-  .filter((folder) => existsSync(folder))
-  .flatMap((folder) => readdirSync(folder, { recursive: true }).map((file) => join(folder, file)));
+const FOLDERS = 'schemas lake sources models activities workflows workers simulator dashboard cli'.split(' ');
+const BROWSER = join('dashboard', 'browser');
+const TYPE_CHECK_CACHE = /\.tsbuildinfo$/;
 
-await build({
-  entryPoints: files.filter((file) => file.endsWith('.ts') && !file.endsWith('.d.ts')),
-  outdir: 'dist',
-  outbase: '.',
-  format: 'esm',
-  platform: 'node',
-  target: 'node20',
-});
-for (const file of files.filter((name) => name.endsWith('.sql'))) cpSync(file, join('dist', file));
+const root = fileURLToPath(new URL('..', import.meta.url));
+process.chdir(root);
+
+const isCode = (file) => file.endsWith('.ts');
+const isBundledForBrowser = (file) => file.startsWith(BROWSER + sep) && /\.(ts|css|json)$/.test(file);
+const sources = FOLDERS.flatMap(filesUnder).filter((file) => !isBundledForBrowser(file) && !file.endsWith('.d.ts'));
+
+const outputs = new Map([
+  ...(await compile({ entryPoints: sources.filter(isCode), format: 'esm', platform: 'node', target: 'node20' })),
+  ...sources.filter((file) => !isCode(file)).map((file) => [join('dist', file), readFileSync(file)]),
+  ...(await compileBrowserCode()),
+  ...(await bundleWorkflows(root)),
+]);
+
+for (const file of filesUnder('dist')) {
+  if (!outputs.has(file) && !TYPE_CHECK_CACHE.test(file)) rmSync(file);
+}
+// An unchanged file is left alone, since a running worker may be reading it.
+for (const [file, content] of outputs) {
+  if (existsSync(file) && readFileSync(file).equals(content)) continue;
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, content);
+}
+
+function filesUnder(folder) {
+  const entries = existsSync(folder) ? readdirSync(folder, { recursive: true }) : [];
+  return entries.map((entry) => join(folder, entry)).filter((file) => statSync(file).isFile());
+}
+
+async function compile(options) {
+  const { outputFiles } = await build({ absWorkingDir: root, outdir: 'dist', outbase: '.', write: false, ...options });
+  return outputFiles.map(({ path, contents }) => [relative(root, path), contents]);
+}
+
+/** main.js, and main.css from the styles that main.ts imports. */
+function compileBrowserCode() {
+  const entry = join(BROWSER, 'main.ts');
+  if (!existsSync(entry)) return [];
+  return compile({ entryPoints: [entry], bundle: true, minify: true, format: 'esm', target: 'es2022' });
+}

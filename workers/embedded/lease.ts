@@ -1,0 +1,114 @@
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { messageOf } from '../../schemas/errors.js';
+import { findTemporalBinary } from '../binary/find.js';
+import { repeat } from '../repeat.js';
+import { isLocked, lock, tryLock, type Unlock } from './lock.js';
+import { choosePorts, isListening, LOOPBACK, type PortWish } from './ports.js';
+import { PortTakenError, readServerRecord, type ServerRecord, startServer, stopServer } from './server.js';
+
+export interface LeaseOptions {
+  projectFolder: string;
+  /** The server's port and the Web UI's, should this command be the one to start it. By default any free ones. */
+  ports?: [PortWish, PortWish];
+  note(text: string): void;
+  /** Called when the server has been spawned: the time to load what is slow to load. */
+  whileStarting?(): void;
+}
+
+/** A share in the project's server, which runs for as long as any command holds one. */
+export interface Lease {
+  port: number;
+  uiPort: number;
+  address: string;
+  uiAddress: string;
+  release(): Promise<void>;
+}
+
+// "gate" is held to start, join or leave the server; "users" by all who have joined it; "workers" by every `up` and
+// `worker`; "up" by the one `up`.
+type LockName = 'gate' | 'users' | 'workers' | 'up';
+const WATCH_MS = 1000;
+const START_ATTEMPTS = 3;
+
+/** Joins the project's server or starts it, and starts it again on the same ports if it dies. */
+export async function leaseServer(options: LeaseOptions): Promise<Lease> {
+  const { projectFolder, note } = options;
+  const { port, uiPort, leave } = await behindGate(projectFolder, async () => {
+    // A server that nobody holds was orphaned by a command that was killed. It is replaced, not joined.
+    const isShared = isLocked(lockFile(projectFolder, 'users'));
+    const record = isShared ? readServerRecord(stateFolder(projectFolder)) : undefined;
+    const server = record ? await revive(options, record) : await restart(options);
+    return { ...server, leave: await lock(lockFile(projectFolder, 'users'), 'shared') };
+  });
+
+  const stopWatching = repeat(WATCH_MS, async () => {
+    if (await isListening(port)) return;
+    await behindGate(projectFolder, () => revive(options, { port, uiPort })).catch((error) => note(messageOf(error)));
+  });
+  const release = async (): Promise<void> => {
+    await stopWatching();
+    await behindGate(projectFolder, async () => {
+      leave();
+      if (!isLocked(lockFile(projectFolder, 'users'))) await stopServer(stateFolder(projectFolder));
+    });
+  };
+  return { port, uiPort, address: `${LOOPBACK}:${port}`, uiAddress: `http://${LOOPBACK}:${uiPort}`, release };
+}
+
+/** Tells one-shot commands, until it is withdrawn, that they need no worker of their own. */
+export function announceResidentWorker(projectFolder: string): Promise<Unlock> {
+  return lock(lockFile(projectFolder, 'workers'), 'shared');
+}
+
+export function hasResidentWorker(projectFolder: string): boolean {
+  return isLocked(lockFile(projectFolder, 'workers'));
+}
+
+/** Returns nothing if the project has an `up` already. */
+export function claimUp(projectFolder: string): Unlock | undefined {
+  return tryLock(lockFile(projectFolder, 'up'), 'exclusive');
+}
+
+export function stateFolder(projectFolder: string): string {
+  return join(projectFolder, '.sunlake');
+}
+
+type Ports = Pick<ServerRecord, 'port' | 'uiPort'>;
+
+async function revive(options: LeaseOptions, { port, uiPort }: Ports): Promise<Ports> {
+  if (await isListening(port)) return { port, uiPort };
+  options.note('The Temporal server has died. Starting it again.');
+  return restart({ ...options, ports: [{ port, required: true }, { port: uiPort }] });
+}
+
+async function restart(options: LeaseOptions): Promise<Ports> {
+  const folder = stateFolder(options.projectFolder);
+  await stopServer(folder);
+  const binary = await findTemporalBinary(options.note);
+  for (let attempt = 1; ; attempt++) {
+    const [port = 0, uiPort = 0] = await choosePorts(options.ports ?? [{ port: 0 }, { port: 0 }]);
+    try {
+      const starting = startServer(binary, folder, port, uiPort);
+      options.whileStarting?.();
+      return await starting;
+    } catch (error) {
+      // Another program can take a port between our choosing it and the server's opening it.
+      if (!(error instanceof PortTakenError) || attempt === START_ATTEMPTS) throw error;
+    }
+  }
+}
+
+async function behindGate<T>(projectFolder: string, work: () => Promise<T>): Promise<T> {
+  const unlock = await lock(lockFile(projectFolder, 'gate'), 'exclusive');
+  try {
+    return await work();
+  } finally {
+    unlock();
+  }
+}
+
+function lockFile(projectFolder: string, name: LockName): string {
+  mkdirSync(stateFolder(projectFolder), { recursive: true });
+  return join(stateFolder(projectFolder), `${name}.lock`);
+}
