@@ -14,3 +14,15 @@ export class UsageError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A day has no files. A backfill counts it as empty, not as failed. */
+export class NoSourceFilesError extends InputError {
+  override name = 'NoSourceFilesError';
+}
+
+/** The message of the innermost cause: Temporal wraps what a task threw in "Activity task failed". */
+export function causeOf(error: unknown): string {
+  const isWrapper =
+    error instanceof Error && /^(Activity|ChildWorkflow)Failure$|^WorkflowFailedError$/.test(error.name);
+  return isWrapper && error.cause ? causeOf(error.cause) : messageOf(error);
+}

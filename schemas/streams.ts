@@ -38,3 +38,9 @@ export const APPLIANCES_FILE = 'home_appliances_consumption.json';
 export function dailyFilePath(kind: FileKind, date: LocalDate): string {
   return `${kind.folder}/${kind.prefix}${date}${kind.extension}`;
 }
+
+export function fileKindsOf(wanted: { stream?: Stream; source?: Source | undefined }): FileKind[] {
+  return Object.values(FILE_KINDS).filter(
+    ({ stream, source }) => stream === (wanted.stream ?? stream) && source === (wanted.source ?? source),
+  );
+}

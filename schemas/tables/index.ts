@@ -33,3 +33,14 @@ export const WAREHOUSE_TABLES: readonly TableDeclaration[] = [
 ];
 
 export const ALL_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...WAREHOUSE_TABLES];
+
+/**
+ * What a warehouse batch reads at fixed snapshots. The ledger comes first: were it newer than the readings, a day could
+ * be marked as built from rows that its facts never saw.
+ */
+export const PINNED_TABLES: readonly TableDeclaration[] = [
+  loadDays,
+  homePowerReadings,
+  solarPanelReadings,
+  batteryReadings,
+];

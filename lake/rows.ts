@@ -1,0 +1,44 @@
+import type { ColumnType, TableDeclaration } from '../schemas/table.js';
+import type { Session } from './duck.js';
+import { type RawSql, sql } from './sql.js';
+import type { Filter, Lake, Partition, WriteResult } from './types.js';
+
+const JSON_TYPES: Record<ColumnType, string> = {
+  boolean: 'BOOLEAN',
+  int: 'INTEGER',
+  long: 'BIGINT',
+  float: 'FLOAT',
+  double: 'DOUBLE',
+  date: 'DATE',
+  timestamp: 'TIMESTAMP',
+  timestamptz: 'TIMESTAMPTZ',
+  string: 'VARCHAR',
+};
+
+/** A few objects as a parenthesised query with a table's columns. A key that an object lacks is NULL. */
+export function rowsQuery(table: Pick<TableDeclaration, 'columns'>, rows: readonly object[]): RawSql {
+  const structure = [Object.fromEntries(table.columns.map(({ name, type }) => [name, JSON_TYPES[type]]))];
+  // The trip through UTF-8 mends half a surrogate pair, which DuckDB's JSON parser refuses.
+  const json = JSON.stringify(rows, (_, value) => (typeof value === 'string' ? Buffer.from(value).toString() : value));
+  return sql`(SELECT unnest(from_json_strict(${json}, ${JSON.stringify(structure)}), recursive := true))`;
+}
+
+/** The matching rows as objects. For small results only. */
+export async function readRows<T>(lake: Lake, session: Session, table: TableDeclaration, filter: Filter): Promise<T[]> {
+  return session.rows<T>(sql`FROM ${await lake.scan(session, table, filter)} ORDER BY ALL`);
+}
+
+/** Within one partition, replaces the rows for which `condition` holds with those of a parenthesised query. */
+export function replaceWhere(
+  lake: Lake,
+  session: Session,
+  table: TableDeclaration,
+  change: { partition: Partition; condition: RawSql; rows: RawSql },
+): Promise<WriteResult> {
+  return lake.replace(
+    session,
+    table,
+    [change.partition],
+    (present) => sql`FROM ${present} WHERE (${change.condition}) IS NOT TRUE UNION ALL BY NAME FROM ${change.rows}`,
+  );
+}

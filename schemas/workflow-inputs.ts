@@ -1,0 +1,31 @@
+import { z } from 'zod';
+import { InputError } from './errors.js';
+import { homeId, localDate, source } from './fields.js';
+
+export const rawInput = z.strictObject({
+  date: localDate.optional(),
+  source: source.optional(),
+  home: homeId.optional(),
+});
+export type RawInput = z.infer<typeof rawInput>;
+
+const dayProblem = z.object({ date: localDate, message: z.string() });
+
+export const warehouseInput = z.strictObject({
+  dates: z.array(localDate),
+  home: homeId.optional(),
+  /** What a run hands to the one that continues it. */
+  carried: z.object({ signalled: z.array(localDate), failures: z.array(dayProblem) }).optional(),
+});
+export type WarehouseInput = z.infer<typeof warehouseInput>;
+
+export const datasetCompletedPayload = z.object({ dates: z.array(localDate) });
+export type DatasetCompletedPayload = z.infer<typeof datasetCompletedPayload>;
+
+/** Workflows check their own input, because the Web UI's start form and the Temporal CLI send whatever is typed. */
+export function parseInput<Input>(workflow: string, schema: z.ZodType<Input>, input: unknown): Input {
+  const parsed = schema.safeParse(input ?? {});
+  if (parsed.success) return parsed.data;
+  const problems = parsed.error.issues.map(({ path, message }) => (path.length ? `${path.join('.')}: ` : '') + message);
+  throw new InputError(`The input of ${workflow} is wrong: ${problems.slice(0, 5).join('; ')}`);
+}

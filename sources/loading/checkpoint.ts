@@ -1,0 +1,53 @@
+import { joinLocation } from '../../lake/storage/index.js';
+import type { StoredFile } from '../../lake/storage/storage.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import type { RejectedRow } from '../readings.js';
+import { settingsOf } from './inspect.js';
+import type { LoadJob, Part } from './job.js';
+import { digestOf, fileIdOf } from './source-files.js';
+
+/** Well within the grace period after which upkeep removes the uncommitted parts that a checkpoint names. */
+const MAX_AGE_MS = 6 * 3_600_000;
+
+/** What has been made of a file so far. */
+export interface Progress {
+  startedMs: number;
+  parts: Part[];
+  validRowsByDate: Record<LocalDate, number>;
+  rowsRejected: number;
+  rejects: RejectedRow[];
+  stepUs?: number;
+  resumeAfter?: unknown;
+}
+
+/** Kept in the warehouse, not in a heartbeat, so that a new run resumes as well as a retry, on any worker. */
+export class Checkpoint {
+  private readonly location: string;
+  private readonly key: string;
+
+  constructor(
+    private readonly job: LoadJob,
+    name: string,
+    stored: StoredFile,
+  ) {
+    this.location = joinLocation(job.lake.location, `_staging/home-${job.home.id}/${fileIdOf(name)}.json`);
+    this.key = digestOf([job.lake.location, stored.version, settingsOf(job, '1970-01-01', '9999-12-31')]);
+  }
+
+  async read(): Promise<Progress | undefined> {
+    const { storage } = this.job.lake;
+    if (!(await storage.stat(this.location))) return undefined;
+    const saved: { key: string; progress: Progress } = JSON.parse((await storage.read(this.location)).toString());
+    if (saved.key !== this.key || Date.now() - saved.progress.startedMs > MAX_AGE_MS) return undefined;
+    const parts = await Promise.all(saved.progress.parts.map((part) => storage.stat(part.file.location)));
+    return parts.every(Boolean) ? saved.progress : undefined;
+  }
+
+  save(progress: Progress): Promise<void> {
+    return this.job.lake.storage.write(this.location, Buffer.from(JSON.stringify({ key: this.key, progress })));
+  }
+
+  remove(): Promise<void> {
+    return this.job.lake.storage.remove(this.location);
+  }
+}

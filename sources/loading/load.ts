@@ -1,0 +1,174 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { CommitConflictError } from '../../lake/errors.js';
+import type { DataFile, Table } from '../../lake/types.js';
+import { groupBy } from '../../schemas/collections.js';
+import { type LocalDate, sortedDates } from '../../schemas/dates.js';
+import { type Inspection, inspectFiles } from './inspect.js';
+import type { LoadJob } from './job.js';
+import { type DayRecord, Ledger } from './ledger.js';
+import { filesToReread, type RebuiltDay, readStoredDay, rebuildDay } from './raw-day.js';
+import { type StagedFile, stageFile } from './stage.js';
+import { type LoadSummary, summarize, unchangedSummary } from './summary.js';
+import { inTurn } from './turns.js';
+
+const MAX_ATTEMPTS = 20;
+
+/** Brings the raw table and the ledger in line with these source files, and rebuilds every day that they touch. */
+export async function loadFiles(job: LoadJob, names: readonly string[]): Promise<LoadSummary> {
+  const inspections = await inspectFiles(job, names);
+  await recordTouchedFiles(job, inspections);
+  const changed = inspections.filter((inspection) => inspection.needsLoading);
+  if (changed.length === 0) return unchangedSummary(inspections.length);
+  const load = new Load(job);
+  try {
+    await load.stage(changed);
+    const turn = [job.lake.location, job.home.id, job.kind.stream].join(' ');
+    return await inTurn(turn, () => load.commit());
+  } finally {
+    await load.removeUnusedParts();
+  }
+}
+
+/** A file that was saved or copied unchanged gets its new version, so that it is not hashed on every run. */
+async function recordTouchedFiles(job: LoadJob, inspections: Inspection[]): Promise<void> {
+  const touched = inspections.flatMap(({ stored, previous, needsLoading }) =>
+    stored && previous && !needsLoading && stored.version !== previous.version
+      ? [{ ...previous, version: stored.version }]
+      : [],
+  );
+  if (touched.length > 0) await new Ledger(job).recordFiles(touched);
+}
+
+/**
+ * Commits go to the raw table, `rejected_rows`, `load_days` and `loads`, in that order. Until the last one lands the
+ * file counts as changed, so a retry after a crash does all of it again.
+ */
+class Load {
+  private readonly ledger: Ledger;
+  private readonly staged = new Map<string, StagedFile>();
+  /** The files that are new or different, with the days that they covered before. */
+  private readonly changed = new Map<string, LocalDate[]>();
+  private readonly unusedLocations = new Set<string>();
+
+  constructor(private readonly job: LoadJob) {
+    this.ledger = new Ledger(job);
+  }
+
+  async stage(inspections: Inspection[]): Promise<void> {
+    for (const { name, stored, previous, previousDates, needsLoading } of inspections) {
+      if (!stored) continue;
+      const file = await stageFile(this.job, name, stored);
+      this.staged.set(name, file);
+      if (needsLoading || file.record.fingerprint !== previous?.fingerprint) this.changed.set(name, previousDates);
+      if (!file.checkpoint) for (const part of file.parts) this.unusedLocations.add(part.file.location);
+    }
+  }
+
+  async commit(): Promise<LoadSummary> {
+    for (let lostRaces = 0; ; ) {
+      try {
+        const days = await this.tryToCommit();
+        if (days) return await this.finish(days);
+      } catch (error) {
+        const isLostRace = error instanceof CommitConflictError || error instanceof OvertakenError;
+        if (!isLostRace || ++lostRaces === MAX_ATTEMPTS) throw error;
+        await sleep(Math.random() * 100 * lostRaces, undefined, { signal: this.job.session.signal });
+      }
+    }
+  }
+
+  async removeUnusedParts(): Promise<void> {
+    // What cannot be removed now is an orphan, which upkeep finds.
+    await Promise.allSettled([...this.unusedLocations].map((location) => this.job.lake.storage.remove(location)));
+  }
+
+  private changedFiles(): StagedFile[] {
+    return [...this.staged.values()].filter((file) => this.changed.has(file.name));
+  }
+
+  /** Undefined when more files had to be read, which may bring more days with them. */
+  private async tryToCommit(): Promise<RebuiltDay[] | undefined> {
+    const { job } = this;
+    const newDates = this.changedFiles().flatMap((file) => Object.keys(file.validRowsByDate));
+    const dates = sortedDates([...newDates, ...[...this.changed.values()].flat()]);
+    const records = await this.ledger.days({ local_date: dates });
+    const recordsByDate = groupBy(records, (record) => record.local_date);
+    const table = await job.lake.table(job.shape.table);
+
+    const storedDays = [];
+    for (const date of dates) storedDays.push(await readStoredDay(job, table, date, recordsByDate.get(date) ?? []));
+    const changedNames = new Set(this.changed.keys());
+    const needed = new Set(storedDays.flatMap((day) => filesToReread(day, changedNames)));
+    const others = await inspectFiles(job, this.unstagedNames(records));
+    if (await this.stageAny(others.filter((other) => other.needsLoading || needed.has(other.name)))) return undefined;
+
+    const days: RebuiltDay[] = [];
+    for (const stored of storedDays) {
+      const covers = (file: StagedFile): boolean =>
+        stored.date in file.validRowsByDate ||
+        stored.parts.some((part) => file.record.file_id in part.rowsByFileId) ||
+        stored.records.some((record) => record.file === file.name);
+      const day = await rebuildDay(job, table, stored, [...this.staged.values()].filter(covers));
+      for (const file of day.written) this.unusedLocations.add(file.location);
+      days.push(day);
+    }
+    // Rows that repeated a stored value now conflict with the one that beat it, and only their files can say how many.
+    const disputed = new Set(
+      days.flatMap((day) => (day.conflicts.length > 0 ? day.records.map(({ file }) => file) : [])),
+    );
+    if (await this.stageAny(others.filter((other) => disputed.has(other.name)))) return undefined;
+
+    await this.commitDays(table, days, records);
+    return days;
+  }
+
+  private unstagedNames(records: DayRecord[]): string[] {
+    return [...new Set(records.map((record) => record.file))].filter((name) => !this.staged.has(name));
+  }
+
+  private async stageAny(inspections: Inspection[]): Promise<boolean> {
+    await this.stage(inspections);
+    return inspections.some((inspection) => inspection.stored);
+  }
+
+  private async commitDays(table: Table, days: RebuiltDay[], recordsBefore: DayRecord[]): Promise<void> {
+    const { job } = this;
+    const dates = days.map((day) => day.date);
+    const files = days.flatMap((day) => day.files);
+    for (const file of files) this.unusedLocations.delete(file.location);
+    await table.commitPartitions(
+      dates.map((local_date) => ({ home_id: job.home.id, local_date })),
+      files,
+    );
+    await this.ledger.recordRejects(this.changedFiles());
+    // Two tables cannot commit as one, so the ledger lands only if no other worker has changed either for these days.
+    await this.ledger.recordDays(
+      dates,
+      days.flatMap((day) => day.records),
+      async (recordsNow) => {
+        const filesNow = await (await job.lake.table(job.shape.table)).files({
+          home_id: job.home.id,
+          local_date: dates,
+        });
+        if (isDeepStrictEqual(recordsNow, recordsBefore) && isDeepStrictEqual(locations(filesNow), locations(files)))
+          return;
+        throw new OvertakenError(`Another worker is loading the same days of home ${job.home.id}`);
+      },
+    );
+  }
+
+  private async finish(days: RebuiltDay[]): Promise<LoadSummary> {
+    const files = this.changedFiles();
+    await this.ledger.recordFiles(files.map((file) => file.record));
+    await Promise.all([...this.staged.values()].map((file) => file.checkpoint?.remove()));
+    return summarize(files, days);
+  }
+}
+
+/** Not a `CommitConflictError`, which the lake would answer by trying the ledger's commit alone again. */
+class OvertakenError extends Error {}
+
+function locations(files: DataFile[]): Set<string> {
+  return new Set(files.map((file) => file.location));
+}

@@ -1,0 +1,123 @@
+import { sql } from '../../lake/sql.js';
+import type { StoredFile } from '../../lake/storage/storage.js';
+import type { Table } from '../../lake/types.js';
+import { sumOf } from '../../schemas/collections.js';
+import { InputError } from '../../schemas/errors.js';
+import { counted } from '../../schemas/text.js';
+import type { Chunk, ReadSummary } from '../readings.js';
+import { READERS } from '../solarx/index.js';
+import { Checkpoint, type Progress } from './checkpoint.js';
+import { splitByDay } from './chunk-days.js';
+import { settingsOf } from './inspect.js';
+import type { LoadJob } from './job.js';
+import type { LoadRecord } from './ledger.js';
+import { samplingStepUs } from './sampling-step.js';
+import { fileIdOf } from './source-files.js';
+
+/** Thirty years: a file beyond this has garbage for stamps, and would become that many partitions. */
+export const MAX_DAYS_PER_FILE = 11_000;
+
+/** A source file turned into data files of its raw table, none of them committed yet. */
+export interface StagedFile extends Progress {
+  name: string;
+  record: LoadRecord;
+  notes: string[];
+  /** Set when one was saved. Another worker may then have taken up the same parts. */
+  checkpoint: Checkpoint | undefined;
+}
+
+export async function stageFile(job: LoadJob, name: string, stored: StoredFile): Promise<StagedFile> {
+  const { lake, session, home } = job;
+  const table = await lake.table(job.shape.table);
+  const checkpoint = new Checkpoint(job, name, stored);
+  const progress = (await checkpoint.read()) ?? {
+    startedMs: Date.now(),
+    parts: [],
+    validRowsByDate: {},
+    rowsRejected: 0,
+    rejects: [],
+  };
+  const request = { session, storage: lake.storage, file: stored, name, timezone: home.timezone, options: home.files };
+  const chunks = READERS[job.kind.name]({ ...request, resumeAfter: progress.resumeAfter });
+  try {
+    for (let next = await chunks.next(); ; next = await chunks.next()) {
+      if (next.done) {
+        const record = recordOf(job, name, stored, progress, next.value);
+        const saved = progress.resumeAfter === undefined ? undefined : checkpoint;
+        return { ...progress, name, record, notes: next.value.notes, checkpoint: saved };
+      }
+      await stageChunk(job, table, name, next.value, progress);
+      if (next.value.progress < 1) {
+        progress.resumeAfter = next.value.checkpoint;
+        await checkpoint.save(progress);
+      }
+      job.report(`${name}: ${Math.floor(next.value.progress * 100)}%`);
+    }
+  } catch (error) {
+    if (error instanceof InputError) {
+      await checkpoint.remove();
+      await Promise.all(progress.parts.map((part) => lake.storage.remove(part.file.location)));
+    }
+    throw error;
+  } finally {
+    await chunks.return({ fingerprint: '', notes: [] });
+  }
+}
+
+async function stageChunk(job: LoadJob, table: Table, name: string, chunk: Chunk, progress: Progress): Promise<void> {
+  const { session, home, kind } = job;
+  progress.rowsRejected += chunk.rowsRejected;
+  progress.rejects.push(...chunk.rejects);
+  if (chunk.rowsValid === 0) return;
+  progress.stepUs ??= await samplingStepUs(job, name, chunk.rows);
+  const days = await splitByDay(session, chunk.rows, home.timezone);
+  for (const { date, rowCount } of days) {
+    progress.validRowsByDate[date] = (progress.validRowsByDate[date] ?? 0) + rowCount;
+  }
+  refuseTooManyDays(name, Object.keys(progress.validRowsByDate));
+
+  const fileId = fileIdOf(name);
+  // As an ENUM the source costs nothing to write; as text it is hashed once for every row.
+  const source = sql`${kind.source}::ENUM(${kind.source})`;
+  for (const { date, firstUs, lastUs, isInOrder, readings } of days) {
+    const withOrigin = sql`(
+      SELECT *, ${home.id} AS home_id, ${source} AS source, ${fileId} AS file_id, ${progress.stepUs} AS duration_us
+      FROM ${readings})`;
+    const partition = { home_id: home.id, local_date: date };
+    const file = await table.writeFile(session, partition, job.shape.rowsOf(withOrigin, date));
+    if (!file) throw new Error(`The readings of ${name} for ${date} gave no rows`);
+    progress.parts.push({
+      date,
+      file,
+      firstUs,
+      lastUs,
+      isDistinct: isInOrder,
+      rowsByFileId: { [fileId]: file.rowCount },
+    });
+  }
+}
+
+function refuseTooManyDays(name: string, dates: string[]): void {
+  if (dates.length <= MAX_DAYS_PER_FILE) return;
+  throw new InputError(
+    `${name} covers more than ${counted(MAX_DAYS_PER_FILE, 'day')}, from ${dates.sort()[0]} to ${dates.at(-1)}. ` +
+      'Check its time stamps, or split it.',
+  );
+}
+
+function recordOf(job: LoadJob, name: string, stored: StoredFile, progress: Progress, read: ReadSummary): LoadRecord {
+  const dates = Object.keys(progress.validRowsByDate).sort();
+  const [firstDate, lastDate] = [dates[0] ?? null, dates.at(-1) ?? null];
+  return {
+    file: name,
+    file_id: fileIdOf(name),
+    fingerprint: read.fingerprint,
+    first_date: firstDate,
+    last_date: lastDate,
+    rows_read: sumOf(Object.values(progress.validRowsByDate), Number) + progress.rowsRejected,
+    rows_rejected: progress.rowsRejected,
+    size_bytes: stored.sizeBytes,
+    version: stored.version,
+    settings: settingsOf(job, firstDate, lastDate),
+  };
+}
