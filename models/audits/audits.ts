@@ -1,0 +1,110 @@
+import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import type { TableDeclaration } from '../../schemas/table.js';
+import { dimDate } from '../../schemas/tables/dimensions.js';
+import { batteryReadings, READINGS_TABLES } from '../../schemas/tables/raw.js';
+import { counted } from '../../schemas/text.js';
+import type { DayProblem } from '../days/days.js';
+import { model } from '../model.js';
+import type { Batch } from '../warehouse/batch.js';
+import { STARS, type Star } from '../warehouse/stars.js';
+
+export interface Audit {
+  name: string;
+  table: TableDeclaration;
+  /** A blocking audit keeps the day from counting as done; the others warn. */
+  isBlocking: boolean;
+  /** A query with `local_date` (NULL: every day of the batch) and `detail`. No rows is a pass. */
+  offendingRows(batch: Batch): Promise<RawSql>;
+}
+
+/** For a table that has `date_key`, over the batch's days; for any other, over the home's rows. */
+export function uniqueGrain(table: TableDeclaration): Audit {
+  return {
+    name: 'unique_grain',
+    table,
+    isBlocking: true,
+    async offendingRows(batch): Promise<RawSql> {
+      const rows = table.columns.some(({ name }) => name === 'date_key')
+        ? await batch.slots(table)
+        : sql`(SELECT *, NULL::DATE AS local_date FROM ${await batch.all(table)})`;
+      return model('audits/unique_grain', { rows, grain: table.grain.map(identifier) });
+    },
+  };
+}
+
+export function oneVersion(star: Star): Audit {
+  return {
+    name: 'one_version',
+    table: star.fact,
+    isBlocking: true,
+    offendingRows: async (batch): Promise<RawSql> =>
+      model('audits/one_version', {
+        ...deviceOf(star),
+        facts: await batch.slots(star.fact),
+        versions: await batch.all(star.dimension),
+        key: identifier(star.keyColumn),
+      }),
+  };
+}
+
+export function knownDate(table: TableDeclaration): Audit {
+  return {
+    name: 'known_date',
+    table,
+    isBlocking: true,
+    offendingRows: async (batch): Promise<RawSql> =>
+      model('audits/known_date', { facts: await batch.slots(table), dim_date: await batch.slots(dimDate) }),
+  };
+}
+
+export function factsSumToRaw(star: Star): Audit {
+  return {
+    name: 'facts_sum_to_raw',
+    table: star.fact,
+    isBlocking: true,
+    async offendingRows(batch): Promise<RawSql> {
+      const sums = star.sums.map(({ raw }) => sql`sum(${identifier(raw)}) AS ${identifier(raw)}`);
+      const rawTotals = await batch.session.materialize(sql`
+        SELECT local_date, source, ${identifier(star.rawDeviceColumn)} AS device_id, count(*) AS row_count, ${sums}
+        FROM ${await batch.raw(READINGS_TABLES[star.stream])} GROUP BY ALL`);
+      const shared = {
+        ...deviceOf(star),
+        raw_totals: rawTotals,
+        facts: await batch.slots(star.fact),
+        incomplete_days: await batch.incompleteDays(star.stream, rawTotals),
+      };
+      const queries = star.sums.map(({ raw, fact }) => {
+        const columns = { raw_column: identifier(raw), fact_column: identifier(fact), fact_column_name: fact };
+        return model('audits/facts_sum_to_raw', { ...shared, ...columns });
+      });
+      return sql`(${joinSql(queries, ' UNION ALL ')})`;
+    },
+  };
+}
+
+export const batteryWithinCapacity: Audit = {
+  name: 'battery_within_capacity',
+  table: STARS.battery.fact,
+  isBlocking: false,
+  offendingRows: async (batch): Promise<RawSql> =>
+    model('audits/battery_within_capacity', {
+      readings: await batch.raw(batteryReadings),
+      timezone: batch.home.timezone,
+    }),
+};
+
+function deviceOf(star: Star): { device: RawSql; device_name: string } {
+  return { device: identifier(star.deviceColumn), device_name: star.deviceColumn };
+}
+
+/** One problem for each day on which the audit finds rows. */
+export async function runAudit(batch: Batch, audit: Audit): Promise<DayProblem[]> {
+  const days = await batch.session.rows<{ date: LocalDate | null; rowCount: number; example: string }>(sql`
+    SELECT local_date AS date, count(*) AS "rowCount", min(detail) AS example
+    FROM ${await audit.offendingRows(batch)} GROUP BY local_date ORDER BY local_date`);
+  return days.flatMap(({ date, rowCount, example }) => {
+    const message = `audit ${audit.name} of ${audit.table.name} found ${counted(rowCount, 'row')}: ${example}`;
+    return (date === null ? batch.dates : [date]).map((day) => ({ date: day, message }));
+  });
+}

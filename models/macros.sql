@@ -1,0 +1,25 @@
+CREATE MACRO slot_us() AS 900000000;
+
+CREATE MACRO slot_start(instant) AS make_timestamptz(epoch_us(instant) // slot_us() * slot_us());
+
+-- Where midnight comes twice, as in Havana, timezone() gives the second.
+CREATE MACRO day_start(day, zone) AS least(
+  timezone(zone, day::TIMESTAMP),
+  timezone(zone, day::TIMESTAMP - INTERVAL 1 SECOND) + INTERVAL 1 SECOND
+);
+
+-- The first version of anything starts here, whichever day was loaded first.
+CREATE MACRO beginning() AS make_timestamptz(0);
+
+CREATE MACRO version_start(since, zone) AS if(since = DATE '1970-01-01', beginning(), day_start(since, zone));
+
+-- 52 bits, so that a key survives as a JSON number. It depends on nothing but what it names.
+CREATE MACRO stable_key(name) AS ('0x' || md5(name)[:13])::BIGINT;
+
+CREATE MACRO version_key(kind, home, device, start) AS stable_key(concat_ws('/', kind, home, device, epoch_us(start)));
+
+-- Parallel sums differ in their last bits from run to run; a nanowatt-hour is far above that.
+CREATE MACRO total_wh(energy) AS round(sum(energy), 9);
+
+-- The smallest wins the day.
+CREATE MACRO source_rank(source) AS list_position(['solarx-kafka', 'import', 'internal'], source);

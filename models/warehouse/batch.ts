@@ -1,0 +1,69 @@
+import type { Session } from '../../lake/duck.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import type { Filter, Lake, Partition, WriteResult } from '../../lake/types.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { addDays, firstOfMonth, type LocalDate, sortedDates } from '../../schemas/dates.js';
+import type { Stream } from '../../schemas/streams.js';
+import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
+import { loadDays } from '../../schemas/tables/accounting.js';
+import { model } from '../model.js';
+
+/** Snapshot ids by qualified table name. */
+export type Snapshots = Readonly<Record<string, string | null>>;
+
+/**
+ * Some days of one home, on their way into the warehouse. Raw tables are read at pinned snapshots, so that the facts
+ * and the audits see the same rows while new ones arrive.
+ */
+export class Batch {
+  readonly dates: LocalDate[];
+  readonly partition: Partition;
+
+  constructor(
+    readonly lake: Lake,
+    readonly session: Session,
+    readonly home: HomeConfig,
+    dates: readonly LocalDate[],
+    private readonly snapshots: Snapshots = {},
+  ) {
+    this.dates = sortedDates(dates);
+    this.partition = { home_id: home.id };
+  }
+
+  /** These days' rows of a table that has `local_date`. */
+  async raw(table: TableDeclaration, filter: Filter = {}): Promise<RawSql> {
+    const pinned = await this.lake.table(table, this.snapshots[qualifiedName(table)]);
+    return pinned.scan(this.session, { ...this.partition, local_date: this.dates, ...filter });
+  }
+
+  /** All of the home's current rows of a table. */
+  all(table: TableDeclaration): Promise<RawSql> {
+    return this.lake.scan(this.session, table, this.partition);
+  }
+
+  /** These days' current rows of a table that has `date_key`, with `local_date` added. */
+  async slots(table: TableDeclaration): Promise<RawSql> {
+    const [first = '1970-01-01', last = first] = [this.dates[0], this.dates.at(-1)];
+    const home = table.columns.some(({ name }) => name === 'home_id') ? this.partition : {};
+    const filter = { ...home, date_key: { from: first, before: addDays(last, 1) } };
+    return this.onTheseDays(await this.lake.scan(this.session, table, filter));
+  }
+
+  /** Replaces these days in a table partitioned by home and month. `build` gets their present rows, as from `slots`. */
+  replaceSlots(table: TableDeclaration, build: (present: RawSql) => Promise<RawSql>): Promise<WriteResult> {
+    const months = sortedDates(this.dates.map(firstOfMonth)).map((date_key) => ({ ...this.partition, date_key }));
+    return this.lake.replace(this.session, table, months, async (present) => {
+      return sql`FROM ${present} WHERE date_key::DATE NOT IN (${this.dates})
+        UNION ALL BY NAME FROM ${await build(this.onTheseDays(present))}`;
+    });
+  }
+
+  /** `rawCounts` has `local_date`, `source` and `row_count`: what the stream's raw table holds. */
+  async incompleteDays(stream: Stream, rawCounts: RawSql): Promise<RawSql> {
+    return model('days/incomplete_days', { load_days: await this.raw(loadDays, { stream }), raw_counts: rawCounts });
+  }
+
+  private onTheseDays(slots: RawSql): RawSql {
+    return sql`(SELECT *, date_key::DATE AS local_date FROM ${slots} WHERE date_key::DATE IN (${this.dates}))`;
+  }
+}
