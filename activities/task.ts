@@ -29,5 +29,7 @@ export interface Dependencies {
   signalDatasetCompleted(home: number, dates: LocalDate[]): Promise<WarehouseRun>;
   /** Returns when that run, and any that continue it, has ended, however it ended. */
   awaitWarehouseRun(run: WarehouseRun, signal: AbortSignal): Promise<void>;
+  /** Tells the webhook, if there is one. It never throws. */
+  notifyFailure(failure: { workflow: string; home: number; dates: LocalDate[]; reason: string }): Promise<void>;
   now(): Date;
 }

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { Command, CommanderError, Option } from 'commander';
 import { messageOf, UsageError } from '../schemas/errors.js';
+import { redact } from '../workers/secrets.js';
 import type { RegisterCommand } from './command.js';
 import { tell } from './output/messages.js';
 
@@ -32,7 +33,7 @@ try {
   if (error instanceof CommanderError) {
     process.exitCode = error.exitCode === 0 ? 0 : 2;
   } else {
-    tell(`error: ${messageOf(error)}`);
+    tell(`error: ${redact(messageOf(error))}`);
     process.exitCode = error instanceof UsageError ? 2 : 1;
   }
 }

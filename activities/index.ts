@@ -1,0 +1,29 @@
+import { createFailureTasks } from './failure.js';
+import { createFindTasks } from './raw/find.js';
+import { createLoadTasks } from './raw/load.js';
+import { createSchemaTasks } from './schema.js';
+import type { Dependencies } from './task.js';
+import { createAuditTasks } from './warehouse/audit.js';
+import { createBuildTasks } from './warehouse/build.js';
+import { createHandoverTasks } from './warehouse/handover.js';
+
+const FACTORIES = [
+  createSchemaTasks,
+  createFindTasks,
+  createLoadTasks,
+  createHandoverTasks,
+  createBuildTasks,
+  createAuditTasks,
+  createFailureTasks,
+] as const;
+
+type AllOf<Factories> = Factories extends readonly [(dependencies: Dependencies) => infer First, ...infer Rest]
+  ? First & AllOf<Rest>
+  : unknown;
+
+/** Every task by its name, which is also the name of its Temporal activity. */
+export type Tasks = AllOf<typeof FACTORIES>;
+
+export function createTasks(dependencies: Dependencies): Tasks {
+  return Object.assign({}, ...FACTORIES.map((create) => create(dependencies)));
+}

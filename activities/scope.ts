@@ -1,0 +1,40 @@
+import { resolve } from 'node:path';
+import type { Session } from '../lake/duck.js';
+import type { Lake } from '../lake/types.js';
+import { defineMacros } from '../models/model.js';
+import type { HomeConfig } from '../schemas/config/home.js';
+import { selectHome } from '../schemas/config/project.js';
+import type { Dependencies, Task, TaskContext } from './task.js';
+
+/** What a task about one home works with. */
+export interface HomeScope {
+  lake: Lake;
+  session: Session;
+  home: HomeConfig;
+  /** The home's data folder or `s3://` prefix. */
+  dataLocation: string;
+  report(progress: string): void;
+}
+
+export function dataLocationOf(projectFolder: string, home: HomeConfig): string {
+  return home.data.startsWith('s3://') ? home.data : resolve(projectFolder, home.data);
+}
+
+/** A task that runs on a DuckDB session of its own, which cancellation interrupts. */
+export function homeTask<Input extends { home?: number | undefined }, Summary>(
+  dependencies: Pick<Dependencies, 'projectFolder' | 'lake' | 'readConfig'>,
+  work: (scope: HomeScope, input: Input) => Promise<Summary>,
+): Task<Input, Summary> {
+  const { lake, projectFolder } = dependencies;
+  return async (input: Input, context: TaskContext): Promise<Summary> => {
+    const home = selectHome(await dependencies.readConfig(), input.home);
+    await defineMacros(lake.duck);
+    const scope = {
+      lake,
+      home,
+      dataLocation: dataLocationOf(projectFolder, home),
+      report: context.report.bind(context),
+    };
+    return lake.duck.session((session) => work({ ...scope, session }, input), context.signal);
+  };
+}

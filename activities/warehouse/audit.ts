@@ -1,0 +1,38 @@
+import { runAudit } from '../../models/audits/audits.js';
+import { AUDITS } from '../../models/audits/index.js';
+import { type DayProblem, recordBuiltDays } from '../../models/days/days.js';
+import type { Dependencies, Task } from '../task.js';
+import { type BatchInput, batchTask } from './batch.js';
+import { warehouseSettings } from './settings.js';
+
+export interface AuditSummary {
+  /** At most one of each for a day; `sunlake.warehouse_days` has them all. */
+  failures: DayProblem[];
+  warnings: DayProblem[];
+}
+
+export interface AuditTasks {
+  /** Also records the days: as done where no blocking audit failed. */
+  runAudits: Task<BatchInput, AuditSummary>;
+}
+
+export function createAuditTasks(dependencies: Dependencies): AuditTasks {
+  return {
+    runAudits: batchTask(dependencies, async (batch, scope, input) => {
+      const [failures, warnings]: [DayProblem[], DayProblem[]] = [[], []];
+      for (const audit of AUDITS) (audit.isBlocking ? failures : warnings).push(...(await runAudit(batch, audit)));
+      const settings = input.settings ?? (await warehouseSettings(scope));
+      await recordBuiltDays(batch, { settings, at: dependencies.now(), failures, warnings });
+      if (failures.length > 0) {
+        const reason = failures[0]?.message ?? '';
+        const dates = firstOfEachDay(failures).map(({ date }) => date);
+        await dependencies.notifyFailure({ workflow: 'warehouseWorkflow', home: batch.home.id, dates, reason });
+      }
+      return { failures: firstOfEachDay(failures), warnings: firstOfEachDay(warnings) };
+    }),
+  };
+}
+
+function firstOfEachDay(problems: DayProblem[]): DayProblem[] {
+  return problems.filter((problem, index) => problems.findIndex(({ date }) => date === problem.date) === index);
+}

@@ -1,0 +1,60 @@
+import { readRows } from '../../lake/rows.js';
+import { type DayProblem, pendingDays } from '../../models/days/days.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import { qualifiedName } from '../../schemas/table.js';
+import { PINNED_TABLES } from '../../schemas/tables/index.js';
+import { warehouseDays } from '../../schemas/tables/state.js';
+import { homeTask } from '../scope.js';
+import type { Dependencies, Task, WarehouseRun } from '../task.js';
+import type { AuditSummary } from './audit.js';
+import type { BatchInput } from './batch.js';
+import { warehouseSettings } from './settings.js';
+
+interface Days {
+  home?: number | undefined;
+  dates: LocalDate[];
+}
+
+/** How days pass from the raw workflow to the warehouse workflow. */
+export interface HandoverTasks {
+  /** Signals the home's days whose facts are behind. It asks the lake which, so a crash before it loses none. */
+  signalDatasetCompleted: Task<Days, { dates: LocalDate[]; run?: WarehouseRun }>;
+  /** Fixes the snapshots that a batch reads. With `onlyPending` it drops the days that are done. */
+  pinRawTables: Task<Days & { onlyPending: boolean }, Required<BatchInput> & { home: number }>;
+  /** Waits for these runs, then says what the lake has recorded against the days. */
+  awaitWarehouse: Task<Days & { runs: WarehouseRun[] }, AuditSummary>;
+}
+
+export function createHandoverTasks(dependencies: Dependencies): HandoverTasks {
+  const readProblems = homeTask(dependencies, async ({ lake, session, home }, { dates }: Days) => {
+    type Built = { local_date: LocalDate; failure: string | null; warning: string | null };
+    const days = await readRows<Built>(lake, session, warehouseDays, { home_id: home.id, local_date: dates });
+    const problems = (key: 'failure' | 'warning'): DayProblem[] =>
+      days.flatMap((day) => (day[key] ? [{ date: day.local_date, message: day[key].slice(0, 300) }] : []));
+    return { failures: problems('failure'), warnings: problems('warning') };
+  });
+
+  return {
+    signalDatasetCompleted: homeTask(dependencies, async (scope, input) => {
+      const query = { homeId: scope.home.id, requestedDates: input.dates, settings: await warehouseSettings(scope) };
+      const dates = await pendingDays(scope.lake, scope.session, query);
+      if (dates.length === 0) return { dates };
+      return { dates, run: await dependencies.signalDatasetCompleted(scope.home.id, dates) };
+    }),
+
+    pinRawTables: homeTask(dependencies, async (scope, input) => {
+      const { lake, session, home } = scope;
+      const settings = await warehouseSettings(scope);
+      const query = { homeId: home.id, requestedDates: input.dates, settings };
+      const pending = new Set(input.onlyPending ? await pendingDays(lake, session, query) : input.dates);
+      const snapshots: Record<string, string | null> = {};
+      for (const table of PINNED_TABLES) snapshots[qualifiedName(table)] = (await lake.table(table)).snapshotId;
+      return { home: home.id, dates: input.dates.filter((date) => pending.has(date)), snapshots, settings };
+    }),
+
+    async awaitWarehouse(input, context): Promise<AuditSummary> {
+      for (const run of input.runs) await dependencies.awaitWarehouseRun(run, context.signal);
+      return readProblems(input, context);
+    },
+  };
+}

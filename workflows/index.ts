@@ -1,0 +1,3 @@
+// The entry of the workflow bundle.
+export { rawWorkflow } from './raw.js';
+export { warehouseWorkflow } from './warehouse.js';

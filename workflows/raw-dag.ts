@@ -1,0 +1,47 @@
+import type { LocalDate } from '../schemas/dates.js';
+import type { Stream } from '../schemas/streams.js';
+import type { RawInput } from '../schemas/workflow-inputs.js';
+import { recordingFailure } from './failures.js';
+import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
+
+export interface LoadResult {
+  loads: Record<Stream, TaskSummary<'loadHomeReadings'>>;
+  /** The days sent with `datasetCompleted`. With none, nothing was sent and there is no warehouse run. */
+  changedDates: LocalDate[];
+  warehouseRun?: TaskSummary<'signalDatasetCompleted'>['run'];
+}
+
+export interface RawResult extends LoadResult {
+  home: number;
+  date: LocalDate;
+}
+
+/** One day's files into the raw tables. Without a date it is the home's day before `nominalTime`. */
+export async function rawDag(run: RunTask, input: RawInput, nominalTime?: string): Promise<RawResult> {
+  const [schema, { home, date }] = await sideBySide([
+    run('checkRawSchema', 'Check the raw tables', {}),
+    run('findSourceFiles', "Find the day's files", { ...input, nominalTime }),
+  ]);
+  if (needsCreating(schema)) await run('createRawTables', 'Create the raw tables', {});
+  return { home, date, ...(await loadDag(run, { home, dates: [date], source: input.source })) };
+}
+
+/** The part of the raw DAG that needs the tables to exist. It takes many days as well as one. */
+export async function loadDag(
+  run: RunTask,
+  days: TaskInput<'loadHomeReadings'> & { home: number },
+): Promise<LoadResult> {
+  const { home, dates } = days;
+  const [homeLoad, solar, battery] = await sideBySide([
+    recordingFailure(run, { home, dates, stream: 'home' }, () => run('loadHomeReadings', 'Load home readings', days)),
+    recordingFailure(run, { home, dates, stream: 'solar' }, async () => {
+      await run('loadSolarPanel', 'Load the solar panels', { home });
+      return run('loadSolarReadings', 'Load solar readings', days);
+    }),
+    recordingFailure(run, { home, dates, stream: 'battery' }, () =>
+      run('loadBatteryReadings', 'Load battery readings', days),
+    ),
+  ]);
+  const signalled = await run('signalDatasetCompleted', 'Signal datasetCompleted', { home, dates });
+  return { loads: { home: homeLoad, solar, battery }, changedDates: signalled.dates, warehouseRun: signalled.run };
+}

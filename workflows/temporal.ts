@@ -1,0 +1,33 @@
+import {
+  ActivityCancellationType,
+  type ActivityOptions,
+  ApplicationFailure,
+  scheduleActivity,
+} from '@temporalio/workflow';
+import { InputError } from '../schemas/errors.js';
+import type { RunTask } from './runtime.js';
+
+const TASK_OPTIONS: ActivityOptions = {
+  // Heartbeats find a dead worker, so this only has to outlast the largest file.
+  startToCloseTimeout: '24 hours',
+  heartbeatTimeout: '10 seconds',
+  // A writer must have stopped before its workflow counts as cancelled.
+  cancellationType: ActivityCancellationType.WAIT_CANCELLATION_COMPLETED,
+  retry: { initialInterval: '1 second', maximumInterval: '1 minute', maximumAttempts: 10 },
+};
+
+/** `RunTask` inside a workflow, with some of the usual activity options replaced. */
+export function activityRunner(options: Partial<ActivityOptions> = {}): RunTask {
+  return (name, summary, input) => scheduleActivity(name, [input], { ...TASK_OPTIONS, ...options, summary });
+}
+
+export const runActivity: RunTask = activityRunner();
+
+/** Makes bad input fail the workflow. Temporal would take any plain error for a bug and retry it for ever. */
+export async function failingOnBadInput<T>(workflow: () => Promise<T>): Promise<T> {
+  try {
+    return await workflow();
+  } catch (error) {
+    throw error instanceof InputError ? ApplicationFailure.nonRetryable(error.message, error.name) : error;
+  }
+}

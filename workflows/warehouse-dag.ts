@@ -1,0 +1,41 @@
+import type { LocalDate } from '../schemas/dates.js';
+import { recordingFailure } from './failures.js';
+import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
+
+export type DayProblem = TaskSummary<'runAudits'>['failures'][number];
+
+export interface WarehouseResult {
+  builtDates: LocalDate[];
+  /** The days that do not count as done. */
+  failures: DayProblem[];
+  warnings: DayProblem[];
+}
+
+/** Dimensions, facts and audits for some days of a home. A failed task throws; a failed audit is in the result. */
+export async function warehouseDag(run: RunTask, days: TaskInput<'pinRawTables'>): Promise<WarehouseResult> {
+  const [schema, batch] = await sideBySide([
+    run('checkWarehouseSchema', 'Check the warehouse tables', {}),
+    run('pinRawTables', 'Pin the raw snapshots', days),
+  ]);
+  if (needsCreating(schema)) await run('createWarehouseTables', 'Create the warehouse tables', {});
+  if (batch.dates.length === 0) return { builtDates: [], failures: [], warnings: [] };
+
+  const homeChain = async (): Promise<void> => {
+    await run('buildDimHomeAppliances', 'Build dim_home_appliances', batch);
+    await run('buildDimHome', 'Build dim_home', batch);
+    await run('buildFactHome', 'Build fact_home_power_readings', batch);
+  };
+  const solarChain = async (): Promise<void> => {
+    await run('buildDimSolarPanel', 'Build dim_solar_panel', batch);
+    await run('buildFactSolarPanel', 'Build fact_solar_panel_power_readings', batch);
+  };
+  const batteryChain = async (): Promise<void> => {
+    await run('buildDimBattery', 'Build dim_battery', batch);
+    await run('buildFactBattery', 'Build fact_battery_power_readings', batch);
+  };
+
+  return recordingFailure(run, batch, async () => {
+    await sideBySide([run('buildDimDate', 'Build dim_date', batch), homeChain(), solarChain(), batteryChain()]);
+    return { builtDates: batch.dates, ...(await run('runAudits', 'Run the audits', batch)) };
+  });
+}

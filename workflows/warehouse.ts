@@ -1,0 +1,54 @@
+import {
+  ApplicationFailure,
+  continueAsNew,
+  defineSignal,
+  isCancellation,
+  log,
+  setHandler,
+  workflowInfo,
+} from '@temporalio/workflow';
+import { causeOf } from '../schemas/errors.js';
+import { counted } from '../schemas/text.js';
+import { datasetCompletedPayload, parseInput, warehouseInput } from '../schemas/workflow-inputs.js';
+import { failingOnBadInput, runActivity } from './temporal.js';
+import { type WarehouseResult, warehouseDag } from './warehouse-dag.js';
+import { WarehouseQueue } from './warehouse-queue.js';
+
+/** Payload: `{dates}`. */
+export const datasetCompletedSignal = defineSignal<[unknown]>('datasetCompleted');
+
+/** Replaying a short history is quick, and a run ends between batches at no cost. */
+const MAX_HISTORY_EVENTS = 500;
+
+/**
+ * Input: `{dates, home?}`. It builds those days and any that are signalled meanwhile, and ends when none is left. If a
+ * day failed it fails at the end, with its `WarehouseResult` as the failure's detail.
+ */
+export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
+  return failingOnBadInput(async () => {
+    const queue = new WarehouseQueue(parseInput('warehouseWorkflow', warehouseInput, input));
+    setHandler(datasetCompletedSignal, (payload) => {
+      const parsed = datasetCompletedPayload.safeParse(payload);
+      if (parsed.success) queue.add(parsed.data.dates);
+      else log.warn('Ignored a datasetCompleted signal: its payload must be {"dates": ["YYYY-MM-DD"]}');
+    });
+
+    while (!queue.isEmpty()) {
+      const { continueAsNewSuggested, historyLength } = workflowInfo();
+      if (continueAsNewSuggested || historyLength > MAX_HISTORY_EVENTS) await continueAsNew(queue.remainder());
+      const batch = queue.takeBatch();
+      try {
+        queue.record(await warehouseDag(runActivity, batch));
+      } catch (error) {
+        if (isCancellation(error)) throw error;
+        const failures = batch.dates.map((date) => ({ date, message: causeOf(error).slice(0, 600) }));
+        queue.record({ builtDates: [], failures, warnings: [] });
+      }
+    }
+
+    const [first, ...others] = queue.result.failures;
+    if (!first) return queue.result;
+    const more = others.length > 0 ? ` (and ${counted(others.length, 'more day')})` : '';
+    throw ApplicationFailure.nonRetryable(`${first.date}${more}: ${first.message}`, 'WarehouseFailure', queue.result);
+  });
+}
