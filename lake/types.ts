@@ -2,6 +2,7 @@ import type { TableDeclaration } from '../schemas/table.js';
 import type { Duck, Session } from './duck.js';
 import type { RawSql } from './sql.js';
 import type { Storage } from './storage/storage.js';
+import type { TableStore } from './table/store.js';
 
 /** Dates are `YYYY-MM-DD`; timestamps are ISO text or a date, read as UTC when they have no offset. */
 export type Scalar = string | number | boolean;
@@ -22,11 +23,12 @@ export interface DataFile {
 export interface WriteResult {
   /** False when the rows were there already, so that no snapshot was made. */
   changed: boolean;
+  /** The rows that the partitions concerned now hold. */
   rowCount: number;
 }
 
 /** One snapshot of a table. It does not move when others commit. */
-export interface Table {
+export interface ReadableTable {
   /** Decimal text, because ids have 63 bits; null before the first commit. */
   readonly snapshotId: string | null;
   /** The files that may hold matching rows, pruned by partition and by column bounds. */
@@ -35,6 +37,9 @@ export interface Table {
   scan(session: Session, filter?: Filter): Promise<RawSql>;
   /** A parenthesised query for the rows of these files, committed or not. */
   scanFiles(session: Session, files: readonly DataFile[]): Promise<RawSql>;
+}
+
+export interface Table extends ReadableTable {
   /** Writes a query's rows, matched to columns by name, as an uncommitted file. No rows, no file. */
   writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined>;
   /**
@@ -54,6 +59,8 @@ export interface SchemaCheck {
 export interface Lake {
   readonly duck: Duck;
   readonly storage: Storage;
+  /** The catalog and manifests, for the functions in this folder. */
+  readonly store: TableStore;
   /** The warehouse's folder or `s3://` prefix. */
   readonly location: string;
   checkTables(tables: readonly TableDeclaration[]): Promise<SchemaCheck>;

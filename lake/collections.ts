@@ -1,0 +1,47 @@
+export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K, T[]> {
+  const groups = new Map<K, T[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function sumOf<T>(items: readonly T[], amountOf: (item: T) => number): number {
+  return items.reduce((sum, item) => sum + amountOf(item), 0);
+}
+
+/** Keeps the most recently used values, up to a total weight. */
+export class RecentCache<V> {
+  private readonly held = new Map<string, V>();
+  private weight = 0;
+
+  constructor(
+    private readonly maxWeight: number,
+    private readonly weigh: (value: V) => number,
+  ) {}
+
+  async get(key: string, load: () => Promise<V>): Promise<V> {
+    const value = this.held.get(key) ?? (await load());
+    this.set(key, value);
+    return value;
+  }
+
+  set(key: string, value: V): void {
+    this.delete(key);
+    this.held.set(key, value);
+    this.weight += this.weigh(value);
+    for (const oldest of this.held.keys()) {
+      if (this.weight <= this.maxWeight) break;
+      this.delete(oldest);
+    }
+  }
+
+  private delete(key: string): void {
+    const value = this.held.get(key);
+    if (value !== undefined) this.weight -= this.weigh(value);
+    this.held.delete(key);
+  }
+}

@@ -1,0 +1,118 @@
+// Which manifests and files may hold the rows that a filter asks for. In doubt, they may.
+import type { Filter, Scalar } from '../types.js';
+import type { ContentFile } from './manifest.js';
+import type { Manifest } from './manifest-list.js';
+import type { Field } from './metadata.js';
+import { type BoundField, type Tuple, transform } from './partitions.js';
+import { compareValues, decodeBound, type Value, valueFor } from './values.js';
+
+/** Both ends are included, unless `isMaxExcluded`; an end that is undefined is open. */
+export interface Range {
+  min?: Value;
+  max?: Value;
+  isMaxExcluded?: boolean;
+}
+
+/** A column's value lies in one of the ranges. */
+export interface Condition {
+  field: Field;
+  ranges: readonly Range[];
+}
+
+const COUNTED_TYPES: readonly Field['type'][] = ['int', 'long', 'date', 'timestamp', 'timestamptz'];
+
+export function conditionsOf(fields: readonly Field[], filter: Filter = {}): Condition[] {
+  return Object.entries(filter).flatMap(([name, wanted]) => {
+    const field = fields.find((candidate) => candidate.name === name);
+    if (!field) throw new Error(`Cannot filter on ${name}: the table has no such column.`);
+    if (wanted === undefined) return [];
+    if (typeof wanted !== 'object' || Array.isArray(wanted)) {
+      const values = ([wanted].flat() as Scalar[]).map((scalar) => valueFor(field, scalar));
+      return { field, ranges: values.map((value) => ({ min: value, max: value })) };
+    }
+    const { from, before } = wanted as { from?: Scalar; before?: Scalar };
+    const [min, max] = [from, before].map((end) => (end === undefined ? undefined : valueFor(field, end)));
+    if (min === undefined && max === undefined) return [];
+    // Stepping back lets "before 1 March" leave out the partition of March.
+    const isCounted = typeof max === 'number' && COUNTED_TYPES.includes(field.type);
+    return { field, ranges: [isCounted ? { min, max: max - 1 } : { min, max, isMaxExcluded: true }] };
+  });
+}
+
+function overlaps({ min, max, isMaxExcluded }: Range, lower: Value | undefined, upper: Value | undefined): boolean {
+  if (min !== undefined && upper !== undefined && compareValues(upper, min) < 0) return false;
+  return max === undefined || lower === undefined || compareValues(lower, max) < (isMaxExcluded ? 0 : 1);
+}
+
+function summaryBounds(manifest: Manifest, fields: readonly BoundField[]): (Value | undefined)[][] {
+  return fields.map((field, index) => {
+    const summary = manifest.partitions?.[index];
+    return [summary?.lower_bound, summary?.upper_bound].map((bytes) =>
+      bytes ? decodeBound(field.type, bytes) : undefined,
+    );
+  });
+}
+
+/** Conditions as they bear on the manifests and files of one partition spec. */
+export class Pruner {
+  private readonly byPartitionField: { index: number; ranges: Range[] }[];
+
+  constructor(
+    private readonly fields: readonly BoundField[],
+    private readonly conditions: readonly Condition[],
+  ) {
+    this.byPartitionField = fields.flatMap((field, index) =>
+      conditions
+        .filter((condition) => condition.field.id === field.source.id)
+        .map(({ ranges }) => ({ index, ranges: ranges.map((range) => projected(field, range)) })),
+    );
+  }
+
+  keepsManifest(manifest: Manifest): boolean {
+    const bounds = summaryBounds(manifest, this.fields);
+    return this.byPartitionField.every(({ index, ranges }) =>
+      ranges.some((range) => overlaps(range, bounds[index]?.[0], bounds[index]?.[1])),
+    );
+  }
+
+  keepsPartition(tuple: Tuple): boolean {
+    return this.byPartitionField.every(({ index, ranges }) => {
+      const value = tuple[index] ?? undefined;
+      return ranges.some((range) => overlaps(range, value, value));
+    });
+  }
+
+  keepsFile(file: ContentFile): boolean {
+    return this.keepsPartition(file.partition) && this.conditions.every((condition) => mayMeet(file, condition));
+  }
+}
+
+function projected(field: BoundField, range: Range): Range {
+  if (field.transform === 'identity') return range;
+  const [min, max] = [range.min, range.max].map((end) => (end === undefined ? undefined : transform(field, end)));
+  return { min, max };
+}
+
+/** A column's lowest and highest value in a file, where the file says. */
+export function boundsOf(file: ContentFile, field: Field): (Value | undefined)[] {
+  const { lower, upper } = file.metrics[field.id] ?? {};
+  return [lower, upper].map((hex) =>
+    hex === undefined ? undefined : decodeBound(field.type, Buffer.from(hex, 'hex')),
+  );
+}
+
+function mayMeet(file: ContentFile, { field, ranges }: Condition): boolean {
+  const metrics = file.metrics[field.id];
+  if (metrics?.nulls === file.rowCount) return false;
+  const [lower, upper] = boundsOf(file, field);
+  // Bounds leave out NaN, which DuckDB puts above every number.
+  const mayHoldNan = (field.type === 'float' || field.type === 'double') && metrics?.nans !== 0;
+  return ranges.some((range) => overlaps(range, lower, mayHoldNan ? undefined : upper));
+}
+
+export function mayHoldAny(manifest: Manifest, fields: readonly BoundField[], tuples: readonly Tuple[]): boolean {
+  const bounds = summaryBounds(manifest, fields);
+  const mayHold = (value: Value | null, index: number): boolean =>
+    value === null || overlaps({ min: value, max: value }, bounds[index]?.[0], bounds[index]?.[1]);
+  return tuples.some((tuple) => tuple.every(mayHold));
+}

@@ -1,0 +1,106 @@
+import { qualifiedName, type TableDeclaration } from '../schemas/table.js';
+import { backOff, mapConcurrently, Turns } from './concurrency.js';
+import type { Duck, Session } from './duck.js';
+import { CommitConflictError } from './errors.js';
+import { migration } from './format/definition.js';
+import { keyOf, type Tuple, tupleOf } from './format/partitions.js';
+import { type RawSql, sql } from './sql.js';
+import type { Storage } from './storage/storage.js';
+import { DeclaredTable } from './table/declared.js';
+import { mergePartitions, partitionsToMerge, replacePartitions, withStagedRows } from './table/replace.js';
+import type { TableStore } from './table/store.js';
+import type { Filter, Lake, Partition, SchemaCheck, WriteResult } from './types.js';
+
+const TRANSACTION_ATTEMPTS = 50;
+const TURN_PATIENCE_MS = 10_000;
+
+export class IcebergLake implements Lake {
+  readonly storage: Storage;
+  private readonly partitionTurns = new Turns();
+
+  constructor(
+    readonly duck: Duck,
+    readonly store: TableStore,
+    readonly location: string,
+  ) {
+    this.storage = store.storage;
+  }
+
+  async checkTables(tables: readonly TableDeclaration[]): Promise<SchemaCheck> {
+    const loaded = await mapConcurrently(tables, (table) => this.store.loadOurs(table));
+    const isOutdated = (table: TableDeclaration, index: number): boolean =>
+      loaded[index] !== undefined && migration(table, loaded[index].metadata).length > 0;
+    return {
+      missing: tables.filter((_, index) => !loaded[index]).map(qualifiedName),
+      outdated: tables.filter(isOutdated).map(qualifiedName),
+    };
+  }
+
+  async ensureTables(tables: readonly TableDeclaration[]): Promise<void> {
+    // If one of the tables is refused, none of the others is created beside it.
+    await this.checkTables(tables);
+    await mapConcurrently(tables, (table) => this.store.ensure(table));
+  }
+
+  table(table: TableDeclaration, snapshotId?: string | null): Promise<DeclaredTable> {
+    return DeclaredTable.open(this.store, table, snapshotId);
+  }
+
+  async scan(session: Session, table: TableDeclaration, filter?: Filter): Promise<RawSql> {
+    return (await this.table(table)).scan(session, filter);
+  }
+
+  async transact<T>(
+    table: TableDeclaration,
+    attempt: (current: DeclaredTable) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    for (let count = 1; ; count++) {
+      signal?.throwIfAborted();
+      try {
+        return await attempt(await this.table(table));
+      } catch (error) {
+        if (!(error instanceof CommitConflictError) || count === TRANSACTION_ATTEMPTS) throw error;
+      }
+      await backOff(count);
+    }
+  }
+
+  async replace(
+    session: Session,
+    table: TableDeclaration,
+    partitions: readonly Partition[],
+    build: (present: RawSql) => RawSql | Promise<RawSql>,
+  ): Promise<WriteResult> {
+    const { partitionFields } = await this.table(table);
+    const tuples = partitions.map((partition) => tupleOf(partitionFields, partition));
+    return this.inTurn(session, table, tuples, (current) => replacePartitions(session, current, tuples, build));
+  }
+
+  async merge(session: Session, table: TableDeclaration, query: RawSql, updateWhen = sql`true`): Promise<WriteResult> {
+    const declared = await this.table(table);
+    return withStagedRows(session, declared.fields, query, async (incoming) => {
+      const tuples = await partitionsToMerge(session, declared, incoming);
+      if (tuples.length === 0) return { changed: false, rowCount: 0 };
+      return this.inTurn(session, table, tuples, (current) =>
+        mergePartitions(session, current, tuples, incoming, updateWhen),
+      );
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.store.catalog.close();
+    this.duck.close();
+  }
+
+  /** Writers of one partition in this process would only make each other start again, so they queue. */
+  private inTurn<T>(
+    session: Session,
+    table: TableDeclaration,
+    tuples: readonly Tuple[],
+    attempt: (current: DeclaredTable) => Promise<T>,
+  ): Promise<T> {
+    const keys = tuples.map((tuple) => qualifiedName(table) + keyOf(tuple));
+    return this.partitionTurns.take(keys, () => this.transact(table, attempt, session.signal), TURN_PATIENCE_MS);
+  }
+}

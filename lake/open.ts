@@ -1,0 +1,50 @@
+import { existsSync, realpathSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { InputError } from '../schemas/errors.js';
+import type { Catalog } from './catalog/catalog.js';
+import { SqlCatalog } from './catalog/sql-catalog.js';
+import { Duck, type DuckOptions } from './duck.js';
+import { IcebergLake } from './lake.js';
+import { createStorage } from './storage/index.js';
+import { fromUri, isRemote, joinLocation } from './storage/locations.js';
+import type { Storage } from './storage/storage.js';
+import { TableStore } from './table/store.js';
+import type { Lake } from './types.js';
+
+export interface LakeOptions {
+  projectFolder: string;
+  /** By default the process's own. */
+  env?: NodeJS.ProcessEnv;
+  duck?: DuckOptions;
+  readOnly?: boolean;
+}
+
+/** Opens a project's lake. Nothing is created until the first write. */
+export async function openLake({ projectFolder, env = process.env, duck, readOnly }: LakeOptions): Promise<Lake> {
+  const setting = fromUri(env.SUNLAKE_WAREHOUSE || 'warehouse');
+  const warehouse = isRemote(setting) ? joinLocation(setting) : realPath(resolve(projectFolder, setting));
+  const storage = createStorage(env);
+  const catalog = await openCatalog(projectFolder, warehouse, storage, env);
+  return new IcebergLake(await Duck.open(duck), new TableStore(catalog, storage, readOnly ?? false), warehouse);
+}
+
+async function openCatalog(
+  projectFolder: string,
+  warehouse: string,
+  storage: Storage,
+  env: NodeJS.ProcessEnv,
+): Promise<Catalog> {
+  const address = env.SUNLAKE_CATALOG;
+  if (!address) {
+    const { SqliteDatabase } = await import('./catalog/sqlite.js');
+    const folder = isRemote(warehouse) ? resolve(projectFolder, 'warehouse') : warehouse;
+    return new SqlCatalog(new SqliteDatabase(join(folder, 'catalog.db')), storage, warehouse, !isRemote(warehouse));
+  }
+  // The value is not repeated: it may hold a password.
+  throw new InputError('SUNLAKE_CATALOG must start with postgresql://, http:// or https://, or be unset for SQLite.');
+}
+
+/** Without this, a lake reached through a link would seem to have moved. */
+function realPath(path: string): string {
+  return existsSync(path) ? realpathSync(path) : join(realPath(dirname(path)), basename(path));
+}

@@ -1,0 +1,25 @@
+import { InputError } from '../../schemas/errors.js';
+import { LocalStorage } from './local.js';
+import { isRemote } from './locations.js';
+import type { Storage } from './storage.js';
+
+export { isRemote, joinLocation } from './locations.js';
+export type { Storage, StoredFile } from './storage.js';
+
+export function createStorage(_env: NodeJS.ProcessEnv = process.env): Storage {
+  const local = new LocalStorage();
+  const storeOf = async (location: string): Promise<Storage> => {
+    if (!isRemote(location)) return local;
+    throw new InputError(`Cannot reach ${location}: use a local folder or an s3:// address.`);
+  };
+  return {
+    stat: async (location) => (await storeOf(location)).stat(location),
+    list: async (folder, prefix) => (await storeOf(folder)).list(folder, prefix),
+    read: async (location) => (await storeOf(location)).read(location),
+    readInto: async (location, offset, target) => (await storeOf(location)).readInto(location, offset, target),
+    write: async (location, bytes) => (await storeOf(location)).write(location, bytes),
+    upload: async (localPath, location) => (await storeOf(location)).upload(localPath, location),
+    localPath: async (session, location) => (await storeOf(location)).localPath(session, location),
+    remove: async (location) => (await storeOf(location)).remove(location),
+  };
+}

@@ -1,0 +1,110 @@
+import { InputError } from '../../schemas/errors.js';
+import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
+import type { LoadedTable } from '../catalog/catalog.js';
+import { sumOf } from '../collections.js';
+import { mapConcurrently } from '../concurrency.js';
+import type { Session } from '../duck.js';
+import { declaredSpec, evolvedSchema, newMetadata } from '../format/definition.js';
+import type { ContentFile } from '../format/manifest.js';
+import { currentSchema, type Field, type PartitionSpec, specOf } from '../format/metadata.js';
+import { type BoundField, bindSpec, keyOf, type Tuple, tupleOf } from '../format/partitions.js';
+import type { RawSql } from '../sql.js';
+import type { DataFile, Partition, Table, WriteResult } from '../types.js';
+import { filesNotIn, overwrite } from './overwrite.js';
+import { ParquetWriter } from './parquet-writer.js';
+import { TableReader } from './reader.js';
+import type { TableStore } from './store.js';
+
+/** One snapshot of one of Sunlake's own tables, seen through its declaration. */
+export class DeclaredTable extends TableReader implements Table {
+  readonly partitionFields: BoundField[];
+
+  private constructor(
+    store: TableStore,
+    table: LoadedTable,
+    readonly declaration: TableDeclaration,
+    snapshotId?: string | null,
+  ) {
+    super(store, table, declaredFields(declaration, table), snapshotId);
+    const schema = evolvedSchema(declaration, table.metadata);
+    this.partitionFields = bindSpec(declaredSpec(declaration, schema), schema);
+  }
+
+  static async open(store: TableStore, table: TableDeclaration, snapshotId?: string | null): Promise<DeclaredTable> {
+    return new DeclaredTable(store, (await store.loadOurs(table)) ?? notYetCreated(table), table, snapshotId);
+  }
+
+  async writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined> {
+    return (await this.writer(session)).writeFile(tupleOf(this.partitionFields, partition), query);
+  }
+
+  async commitPartitions(partitions: readonly Partition[], files: readonly DataFile[]): Promise<WriteResult> {
+    const tuples = partitions.map((partition) => tupleOf(this.partitionFields, partition));
+    const before = await this.planner.filesIn(tuples);
+    const known = new Map(before.map((file) => [file.location, file]));
+    const after = [...new Map(files.map((file) => [file.location, known.get(file.location) ?? file])).values()];
+    await this.checkStaged(tuples, filesNotIn(after as ContentFile[], before));
+    return this.commit(tuples, before, after as ContentFile[]);
+  }
+
+  async writer(session: Session): Promise<ParquetWriter> {
+    const table = await this.writable();
+    return new ParquetWriter(session, this.store.storage, table, declaredFields(this.declaration, table));
+  }
+
+  async commit(
+    partitions: readonly Tuple[],
+    before: readonly ContentFile[],
+    after: readonly ContentFile[],
+  ): Promise<WriteResult> {
+    const table = await this.writable();
+    if (after.length > 0) this.checkNothingUndeclaredIsLost(table, filesNotIn(before, after));
+    const changed = await overwrite(this.store, table, { partitions, before, after });
+    return { changed, rowCount: sumOf(after, (file) => file.rowCount) };
+  }
+
+  private async writable(): Promise<LoadedTable> {
+    const table = await this.store.ensure(this.declaration);
+    const shape = (spec: PartitionSpec): string =>
+      spec.fields.map((field) => `${field.transform}(${field['source-id']})`).join();
+    if (shape(specOf(table.metadata)) === shape(declaredSpec(this.declaration, currentSchema(table.metadata)))) {
+      return table;
+    }
+    const declared = this.declaration.partitionBy.map(({ column, transform }) => `${transform}(${column})`);
+    throw new InputError(
+      `The partitioning of ${qualifiedName(table)} was changed. Sunlake writes it only by [${declared.join(', ')}].`,
+    );
+  }
+
+  /** A staged file may have waited in a heartbeat for so long that it was removed as an orphan. */
+  private async checkStaged(tuples: readonly Tuple[], staged: readonly ContentFile[]): Promise<void> {
+    const keys = new Set(tuples.map(keyOf));
+    await mapConcurrently(staged, async ({ location, partition }) => {
+      if (!partition || !keys.has(keyOf(partition))) throw new Error(`${location} is not of the partitions named.`);
+      if (!(await this.store.storage.stat(location))) throw new Error(`The staged file ${location} is gone.`);
+    });
+  }
+
+  private checkNothingUndeclaredIsLost(table: LoadedTable, replaced: readonly ContentFile[]): void {
+    const holdsValues = ({ id }: Field): boolean =>
+      replaced.some(({ metrics, rowCount }) => metrics[id] !== undefined && metrics[id].nulls !== rowCount);
+    const lost = currentSchema(table.metadata).fields.find(
+      (field) => !this.fields.some(({ name }) => name === field.name) && holdsValues(field),
+    );
+    if (!lost) return;
+    throw new InputError(
+      `Column ${lost.name} of ${qualifiedName(table)} was added by a newer Sunlake or another engine, and this write ` +
+        'would lose its values. Upgrade Sunlake, or drop the column.',
+    );
+  }
+}
+
+function declaredFields(declaration: TableDeclaration, table: LoadedTable): Field[] {
+  const { fields } = evolvedSchema(declaration, table.metadata);
+  return declaration.columns.flatMap((column) => fields.find((field) => field.name === column.name) ?? []);
+}
+
+function notYetCreated(table: TableDeclaration): LoadedTable {
+  const { namespace, name } = table;
+  return { namespace, name, metadata: newMetadata(table, '', 0), metadataUri: '', location: '' };
+}

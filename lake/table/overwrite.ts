@@ -1,0 +1,93 @@
+// The one write primitive: these partitions now consist of these files.
+import { randomUUID } from 'node:crypto';
+import { qualifiedName } from '../../schemas/table.js';
+import type { TableName } from '../catalog/catalog.js';
+import { groupBy } from '../collections.js';
+import { CommitConflictError } from '../errors.js';
+import type { ContentFile, Entry } from '../format/manifest.js';
+import { liveFileCount, type Manifest } from '../format/manifest-list.js';
+import { currentSnapshot, findSnapshot, type Snapshot } from '../format/metadata.js';
+import { keyOf, type Tuple } from '../format/partitions.js';
+import { Planner } from './planning.js';
+import { entriesPerManifest, OPERATION_ID, SnapshotWriter } from './snapshot-writer.js';
+import type { Proposal, TableStore } from './store.js';
+
+export interface Overwrite {
+  partitions: readonly Tuple[];
+  /** The files that the writer saw in those partitions. */
+  before: readonly ContentFile[];
+  after: readonly ContentFile[];
+  /** Added to the snapshot's summary, where `operation: 'replace'` tells readers that the rows are the same. */
+  summary?: Record<string, string>;
+  /** The snapshot that `after` borrows files from. Once it has expired they may be gone. */
+  source?: Snapshot;
+}
+
+/** Returns whether it made a snapshot. Throws `CommitConflictError` if the partitions no longer hold `before`. */
+export async function overwrite(store: TableStore, name: TableName, change: Overwrite): Promise<boolean> {
+  const operationId = randomUUID();
+  let changed = true;
+  await store.update(name, async (table) => {
+    const { metadata } = table;
+    if (metadata.snapshots.some((snapshot) => snapshot.summary[OPERATION_ID] === operationId)) return { updates: [] };
+    const planner = new Planner(store.manifests, table, currentSnapshot(metadata));
+    const present = await planner.filesIn(change.partitions);
+    if (isSameFiles(present, change.after)) {
+      changed = false;
+      return { updates: [] };
+    }
+    const hasLostSource = change.source && !findSnapshot(metadata, change.source['snapshot-id']);
+    if (hasLostSource || !isSameFiles(present, change.before)) {
+      throw new CommitConflictError(`Another writer changed the same partitions of ${qualifiedName(name)}.`);
+    }
+    return propose(planner, new SnapshotWriter(store.manifests, table), change, operationId);
+  });
+  return changed;
+}
+
+export function filesNotIn(files: readonly ContentFile[], others: readonly ContentFile[]): ContentFile[] {
+  const locations = new Set(others.map((file) => file.location));
+  return files.filter((file) => !locations.has(file.location));
+}
+
+function isSameFiles(a: readonly ContentFile[], b: readonly ContentFile[]): boolean {
+  return a.length === b.length && filesNotIn(a, b).length === 0;
+}
+
+/**
+ * A new file takes the place of the one it replaces, so that no manifest's range of partitions grows. The others join
+ * the small manifests, which are merged; since days arrive roughly in order, that range stays narrow too.
+ */
+async function propose(
+  planner: Planner,
+  writer: SnapshotWriter,
+  change: Overwrite,
+  operationId: string,
+): Promise<Proposal> {
+  const manifests = await planner.manifests();
+  const limit = entriesPerManifest(manifests);
+  const removed = new Set(filesNotIn(change.before, change.after).map((file) => file.location));
+  const unplaced = groupBy(filesNotIn(change.after, change.before), (file) => keyOf(file.partition));
+  const rewrite = (entry: Entry): Entry[] => {
+    if (!removed.has(entry.file.location)) return [writer.kept(entry)];
+    const key = keyOf(entry.file.partition);
+    const successors = unplaced.get(key) ?? [];
+    unplaced.delete(key);
+    return [writer.deleted(entry), ...successors.map((file) => writer.added(file))];
+  };
+
+  const isSmall = (manifest: Manifest): boolean => manifest.content === 0 && liveFileCount(manifest) < limit / 2;
+  const touched = (await planner.readAround(change.partitions)).filter(({ entries }) =>
+    entries.some((entry) => removed.has(entry.file.location)),
+  );
+  const groups = new Map(touched.map(({ manifest, entries }) => [manifest.manifest_path, entries.flatMap(rewrite)]));
+  const merged = unplaced.size === 0 ? [] : await planner.read(manifests.filter(isSmall));
+  const tail = [
+    ...merged.flatMap(({ manifest, entries }) => groups.get(manifest.manifest_path) ?? entries.flatMap(rewrite)),
+    ...[...unplaced.values()].flat().map((file) => writer.added(file)),
+  ];
+  for (const { manifest } of merged) groups.set(manifest.manifest_path, []);
+
+  const untouched = manifests.filter((manifest) => !groups.has(manifest.manifest_path));
+  return writer.write(untouched, [tail, ...groups.values()], limit, { ...change.summary, [OPERATION_ID]: operationId });
+}

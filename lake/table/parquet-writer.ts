@@ -1,0 +1,163 @@
+import { randomUUID } from 'node:crypto';
+import { rm } from 'node:fs/promises';
+import type { LoadedTable } from '../catalog/catalog.js';
+import { mapConcurrently } from '../concurrency.js';
+import type { Session } from '../duck.js';
+import type { ColumnMetrics, ContentFile } from '../format/manifest.js';
+import type { Field } from '../format/metadata.js';
+import { type BoundField, partitionOf, type Tuple, transform } from '../format/partitions.js';
+import { boundsOf } from '../format/pruning.js';
+import { compareValues, encodeBound, parseValue } from '../format/values.js';
+import { identifier, type RawSql, sql } from '../sql.js';
+import { joinLocation } from '../storage/locations.js';
+import type { Storage } from '../storage/storage.js';
+import { duckType, typedValue } from './columns.js';
+import { partitionFields } from './planning.js';
+
+/** The column by which `writePartitions` tells which partition a row is in. */
+export const PARTITION_NUMBER = identifier('sunlake_partition');
+
+// A small dictionary makes DuckDB turn early to the delta and byte-split encodings, which suit readings.
+const PARQUET_OPTIONS = sql`FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,
+  DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false, RETURN_STATS`;
+
+const MAX_BOUND_CHARACTERS = 100;
+
+type Pairs<T> = { key: string; value: T }[];
+
+/** A row of what `COPY` returns. */
+interface Copied {
+  filename: string;
+  count: number;
+  file_size_bytes: number;
+  column_statistics: Pairs<Pairs<string>>;
+  partition_keys: Pairs<string> | null;
+}
+
+/** Writes rows as data files of a table. They are durable when a method returns, and are not yet committed. */
+export class ParquetWriter {
+  private readonly partitionFields: BoundField[];
+
+  constructor(
+    private readonly session: Session,
+    private readonly storage: Storage,
+    private readonly table: LoadedTable,
+    private readonly fields: readonly Field[],
+  ) {
+    this.partitionFields = partitionFields(table);
+  }
+
+  /** Streams a query into one file, in its order. */
+  async writeFile(tuple: Tuple, query: RawSql): Promise<ContentFile | undefined> {
+    const { columns, enums } = await this.matchColumns(tuple, query);
+    const [copied] = await this.copy(sql`SELECT ${columns} FROM (${query})`, sql``);
+    if (!copied || copied.count === 0) return undefined;
+    const file = this.describe(copied, tuple, enums);
+    this.checkPartition(file);
+    return this.store(copied, file);
+  }
+
+  /** `query` has exactly the table's columns and `PARTITION_NUMBER`, an index into `tuples`. */
+  async writePartitions(tuples: readonly Tuple[], query: RawSql): Promise<ContentFile[]> {
+    const copies =
+      tuples.length === 1
+        ? await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, sql``)
+        : await this.copy(query, sql`, PARTITION_BY (${PARTITION_NUMBER})`);
+    return mapConcurrently(copies, (copied) => {
+      const tuple = tuples[Number(copied.partition_keys?.[0]?.value ?? 0)] ?? [];
+      return this.store(copied, this.describe(copied, tuple, new Map()));
+    });
+  }
+
+  /** An ENUM is not cast: it is stored as a plain string column all the same, and much faster. */
+  private async matchColumns(
+    tuple: Tuple,
+    query: RawSql,
+  ): Promise<{ columns: RawSql[]; enums: Map<Field, readonly string[]> }> {
+    const statement = await this.session.connection.prepare(sql`SELECT * FROM (${query})`.text);
+    const names = Array.from({ length: statement.columnCount }, (_, index) => statement.columnName(index));
+    const types = new Map(names.map((name, index) => [name, statement.columnType(index)]));
+    statement.destroySync();
+    const unknown = names.find((name) => !this.fields.some((field) => field.name === name));
+    if (unknown) throw new Error(`${this.table.name} has no column ${unknown}.`);
+    const enums = new Map<Field, readonly string[]>();
+    const columns = this.fields.map((field) => {
+      const [type, name] = [types.get(field.name), identifier(field.name)];
+      if (type && 'values' in type && field.type === 'string') {
+        enums.set(field, type.values.toSorted(compareValues));
+        return name;
+      }
+      if (type) return sql`CAST(${name} AS ${duckType(field)}) AS ${name}`;
+      const at = this.partitionFields.findIndex((part) => part.source.id === field.id && part.transform === 'identity');
+      return sql`${typedValue(field, tuple[at] ?? null)} AS ${name}`;
+    });
+    return { columns, enums };
+  }
+
+  private copy(query: RawSql, options: RawSql): Promise<Copied[]> {
+    const ids = this.fields.map((field) => sql`${field.name}: ${field.id}`);
+    const target = this.session.scratchPath();
+    return this.session.rows(sql`COPY (${query}) TO ${target} (${PARQUET_OPTIONS}, FIELD_IDS {${ids}}${options})`);
+  }
+
+  private describe(copied: Copied, tuple: Tuple, enums: ReadonlyMap<Field, readonly string[]>): ContentFile {
+    const statistics = new Map(copied.column_statistics.map(({ key, value }) => [key, value]));
+    const metrics = this.fields.map((field) => {
+      const found = (statistics.get(identifier(field.name).text) ?? []).map(({ key, value }) => [key, value]);
+      // DuckDB gives no bounds for an ENUM, but its members enclose its values.
+      const members = enums.get(field);
+      const facts = { min: members?.[0], max: members?.at(-1), ...Object.fromEntries(found) };
+      return [field.id, metricsOf(field, copied.count, facts)];
+    });
+    return {
+      location: joinLocation(this.table.location, 'data', this.folderOf(tuple), `${randomUUID()}.parquet`),
+      rowCount: copied.count,
+      sizeBytes: copied.file_size_bytes,
+      format: 'PARQUET',
+      specId: this.table.metadata['default-spec-id'],
+      partition: tuple,
+      metrics: Object.fromEntries(metrics),
+    };
+  }
+
+  /** Only the first partition field makes a folder: that keeps folders short without one for every file. */
+  private folderOf(tuple: Tuple): string {
+    const [first] = this.partitionFields;
+    if (!first) return '';
+    const value = partitionOf(this.partitionFields, tuple)[first.source.name];
+    return `${first.name}=${value}`.replace(/[^\w=-]/g, '_').slice(0, 100);
+  }
+
+  /** The bounds show a stray row with no second pass over the data. */
+  private checkPartition(file: ContentFile): void {
+    for (const [index, field] of this.partitionFields.entries()) {
+      const isStray = boundsOf(file, field.source).some(
+        (bound) => bound !== undefined && transform(field, bound) !== file.partition[index],
+      );
+      if (!isStray && !(file.metrics[field.source.id]?.nulls && file.partition[index] !== null)) continue;
+      const partition = JSON.stringify(partitionOf(this.partitionFields, file.partition));
+      throw new Error(`Rows for ${this.table.name} have a ${field.source.name} outside the partition ${partition}.`);
+    }
+  }
+
+  private async store(copied: Copied, file: ContentFile): Promise<ContentFile> {
+    await this.storage.upload(copied.filename, file.location);
+    await rm(copied.filename);
+    return file;
+  }
+}
+
+function metricsOf(field: Field, rowCount: number, facts: Record<string, string | undefined>): ColumnMetrics {
+  const metrics: ColumnMetrics = { values: rowCount };
+  if (facts.null_count !== undefined) metrics.nulls = Number(facts.null_count);
+  if (facts.has_nan === 'false') metrics.nans = 0;
+  if (metrics.nulls === rowCount) return metrics;
+  for (const [end, text] of [['lower', facts.min] as const, ['upper', facts.max] as const]) {
+    const value = text === undefined || text.length > MAX_BOUND_CHARACTERS ? undefined : parseValue(field.type, text);
+    if (value === undefined) continue;
+    // DuckDB holds the two zeros equal, while Iceberg puts -0 first.
+    const bound = value === 0 && end === 'lower' ? -0 : value === 0 ? 0 : value;
+    metrics[end] = encodeBound(field.type, bound).toString('hex');
+  }
+  return metrics;
+}
