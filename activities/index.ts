@@ -2,6 +2,7 @@ import { createFailureTasks } from './failure.js';
 import { createFindTasks } from './raw/find.js';
 import { createLoadTasks } from './raw/load.js';
 import { createSchemaTasks } from './schema.js';
+import { createStatusTasks } from './status/days.js';
 import type { Dependencies } from './task.js';
 import { createAuditTasks } from './warehouse/audit.js';
 import { createBuildTasks } from './warehouse/build.js';
@@ -15,6 +16,7 @@ const FACTORIES = [
   createBuildTasks,
   createAuditTasks,
   createFailureTasks,
+  createStatusTasks,
 ] as const;
 
 type AllOf<Factories> = Factories extends readonly [(dependencies: Dependencies) => infer First, ...infer Rest]

@@ -1,7 +1,9 @@
+import { groupBy } from '../../schemas/collections.js';
 import type { LocalDate } from '../../schemas/dates.js';
+import { hasSameBytes } from './inspect.js';
 import type { FileScope } from './job.js';
 import { Ledger } from './ledger.js';
-import { listSourceFiles, type SourceFile } from './source-files.js';
+import { listSourceFiles } from './source-files.js';
 
 /** The files named after these days, and those of any name that the ledger says cover them. */
 export async function filesForDays(scope: FileScope, dates: readonly LocalDate[]): Promise<string[]> {
@@ -10,15 +12,33 @@ export async function filesForDays(scope: FileScope, dates: readonly LocalDate[]
   return [...new Set([...named.map((file) => file.name), ...covering.map((record) => record.file)])].sort();
 }
 
-export interface UnloadedFile extends SourceFile {
-  /** It was loaded before, and has been written to since. */
-  wasLoaded: boolean;
+export interface UnloadedFile {
+  name: string;
+  dateInName: LocalDate;
+  /** That date, and the days that the file covered when it was loaded. */
+  dates: LocalDate[];
 }
 
-/** The files that are new or have been written to since their load. It reads none of them. */
-export async function unloadedFiles(scope: FileScope): Promise<UnloadedFile[]> {
-  const versions = new Map((await new Ledger(scope).files()).map((record) => [record.file, record.version]));
-  return (await listSourceFiles(scope))
-    .filter((file) => versions.get(file.name) !== file.stored.version)
-    .map((file) => ({ ...file, wasLoaded: versions.has(file.name) }));
+/**
+ * The files that are new or have been written to since their load. Those with a date that `verify` accepts are read to
+ * see whether their bytes really differ; the others are judged by their times alone.
+ */
+export async function unloadedFiles(
+  scope: FileScope,
+  verify: (date: LocalDate) => boolean = () => false,
+): Promise<UnloadedFile[]> {
+  const ledger = new Ledger(scope);
+  const records = new Map((await ledger.files()).map((record) => [record.file, record]));
+  const suspects = (await listSourceFiles(scope)).filter(
+    (file) => records.get(file.name)?.version !== file.stored.version,
+  );
+  const days = groupBy(await ledger.days({ file: suspects.map((file) => file.name) }), (day) => day.file);
+  const unloaded: UnloadedFile[] = [];
+  for (const { name, dateInName, stored } of suspects) {
+    const dates = [dateInName, ...(days.get(name) ?? []).map((day) => day.local_date)];
+    const record = records.get(name);
+    if (record && dates.some(verify) && (await hasSameBytes(scope, stored, record))) continue;
+    unloaded.push({ name, dateInName, dates });
+  }
+  return unloaded;
 }

@@ -3,7 +3,7 @@ import type { StoredFile } from '../../lake/storage/storage.js';
 import { groupBy, sumOf } from '../../schemas/collections.js';
 import type { LocalDate } from '../../schemas/dates.js';
 import { fingerprintOf } from '../text/fingerprint.js';
-import type { LoadJob } from './job.js';
+import type { FileScope, LoadJob } from './job.js';
 import { type DayRecord, Ledger, type LoadRecord } from './ledger.js';
 import { digestOf } from './source-files.js';
 
@@ -57,7 +57,11 @@ async function isLoaded(job: LoadJob, stored: StoredFile, previous: LoadRecord, 
   const rowsInDays = sumOf(days, (day) => day.rows_loaded + day.rows_duplicate);
   if (rowsInDays !== previous.rows_read - previous.rows_rejected) return false;
   if (days.some((day) => day.revision !== revisionOf(previous))) return false;
+  return hasSameBytes(job, stored, previous);
+}
+
+export async function hasSameBytes(scope: FileScope, stored: StoredFile, previous: LoadRecord): Promise<boolean> {
   if (stored.version === previous.version) return true;
   if (stored.sizeBytes !== previous.size_bytes) return false;
-  return previous.fingerprint === (await fingerprintOf(job.lake.storage, stored, job.session.signal));
+  return previous.fingerprint === (await fingerprintOf(scope.lake.storage, stored, scope.session.signal));
 }
