@@ -24,7 +24,10 @@ function lenient(delimiter: string): Options {
 
 /** A heading without its case, spacing and punctuation: `Solar Intensity` and `solar_intensity` are the same. */
 export function headingKey(heading: string): string {
-  return heading.toLowerCase().replace(/[^\p{L}\p{N}]/gu, '');
+  return heading
+    .normalize('NFKC')
+    .toLowerCase()
+    .replace(/[^\p{L}\p{N}]/gu, '');
 }
 
 /** The cells of the first record in `text`, or none if a quote is left open. */

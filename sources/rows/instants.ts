@@ -1,0 +1,117 @@
+import { joinSql, type RawSql, sql } from '../../lake/sql.js';
+import { secondPassRows } from '../time/repeated-hour.js';
+import { type Transition, wallRangeOf, ZoneOffsets } from '../time/zone.js';
+import type { ScratchChunk } from './chunks.js';
+import type { CheckedRows, LineFile } from './line-file.js';
+import type { CleanRows } from './strict.js';
+
+const HOUR_MS = 3_600_000;
+const SMALL_FILE_BYTES = 16 * 1024 * 1024;
+const VALUES = sql`* EXCLUDE (line, wall_us, offset_us, device, reason)`;
+
+function within(transition: Transition, marginMs = 0): RawSql {
+  const { fromMs, toMs } = wallRangeOf(transition);
+  return sql`(wall_us >= ${(fromMs - marginMs) * 1000} AND wall_us < ${(toMs + marginMs) * 1000})`;
+}
+
+function withinAny(transitions: Transition[], marginMs = 0): RawSql {
+  return sql`(${joinSql([sql`false`, ...transitions.map((transition) => within(transition, marginMs))], ' OR ')})`;
+}
+
+function isRepeat({ beforeMs, afterMs }: Transition): boolean {
+  return afterMs < beforeMs;
+}
+
+/** Turns the wall-clock times of a file's checked rows into instants. */
+export class Instants {
+  /** The whole file's rows in and around repeated hours, gathered when the first row within one is met. */
+  private nearby?: RawSql;
+  private readonly secondPasses = new Map<number, RawSql>();
+
+  constructor(
+    private readonly file: LineFile,
+    private readonly firstRowOffset: number,
+  ) {}
+
+  /** Gives a reason to each row at a time that the clocks skipped, and returns a new table of the sound rows. */
+  async place(chunk: ScratchChunk, rows: CheckedRows): Promise<RawSql> {
+    const { request, timezone } = this.file;
+    const { session } = request;
+    const zone = new ZoneOffsets(timezone, rows.fromMs, rows.toMs);
+    const isLocal = sql`reason IS NULL AND offset_us IS NULL`;
+    const skips = zone.transitions.filter((transition) => !isRepeat(transition));
+    if (skips.length > 0) {
+      await session.run(sql`
+        UPDATE ${rows.checked}
+        SET reason = make_timestamp(wall_us) || ${` never existed in ${timezone}: the clocks went forward past it`}
+        WHERE ${isLocal} AND ${withinAny(skips)}`);
+    }
+    const seconds: RawSql[] = [];
+    for (const transition of zone.transitions.filter(isRepeat)) {
+      const met = await session.rows(
+        sql`SELECT 1 FROM ${rows.checked} WHERE ${isLocal} AND ${within(transition)} LIMIT 1`,
+      );
+      if (met.length > 0) seconds.push(sql`FROM ${await this.secondPassOf(transition, chunk, rows)}`);
+    }
+    const isSecond =
+      seconds.length > 0 &&
+      sql`(${chunk.offset} + line, device) IN (SELECT (position, device) FROM (${joinSql(seconds, ' UNION ALL ')}))`;
+    return session.materialize(sql`
+      SELECT make_timestamptz(CASE
+        WHEN offset_us IS NOT NULL THEN wall_us - offset_us
+        WHEN ${isSecond} THEN ${zone.instantUsOf(sql`wall_us`, 'second')}
+        ELSE ${zone.instantUsOf(sql`wall_us`, 'first')} END) AS "timestamp", ${VALUES}
+      FROM ${rows.checked} WHERE reason IS NULL ${isSecond ? sql`ORDER BY rowid` : sql``}`);
+  }
+
+  async close(): Promise<void> {
+    for (const table of [this.nearby ?? [], ...this.secondPasses.values()].flat()) {
+      await this.file.request.session.run(sql`DROP TABLE ${table}`);
+    }
+  }
+
+  private async secondPassOf(transition: Transition, chunk: ScratchChunk, rows: CheckedRows): Promise<RawSql> {
+    const { session } = this.file.request;
+    const isWholeFile = chunk.offset === this.firstRowOffset && chunk.isLast;
+    this.nearby ??= isWholeFile ? await session.materialize(this.nearbyIn(chunk, rows)) : await this.gatherNearby();
+    const around = sql`FROM ${this.nearby} WHERE ${within(transition, this.marginMs)}`;
+    const table = this.secondPasses.get(transition.atMs) ?? (await secondPassRows(session, around, transition));
+    this.secondPasses.set(transition.atMs, table);
+    return table;
+  }
+
+  /** What follows a chunk can decide its rows, so this takes a pass of its own. Only one night a year pays for it. */
+  private async gatherNearby(): Promise<RawSql> {
+    const { session } = this.file.request;
+    const nearby = await session.materialize(sql`
+      SELECT 0::BIGINT AS position, 0 AS device, 0::BIGINT AS wall_us, 0::UBIGINT AS content LIMIT 0`);
+    const pass = await this.file.again(this.firstRowOffset);
+    try {
+      for await (const chunk of pass.chunks()) {
+        const rows = await pass.parse(chunk);
+        await session.run(sql`INSERT INTO ${nearby} ${this.nearbyIn(chunk, rows)}`);
+        await session.run(sql`DROP TABLE ${'checked' in rows ? rows.checked : rows.rows}`);
+      }
+    } finally {
+      await pass.cursor.close();
+    }
+    return nearby;
+  }
+
+  private nearbyIn(chunk: ScratchChunk, rows: CleanRows | CheckedRows): RawSql {
+    const { transitions } = new ZoneOffsets(this.file.timezone, rows.fromMs, rows.toMs);
+    const local =
+      'checked' in rows
+        ? sql`SELECT line, device, wall_us, hash(*COLUMNS(${VALUES})) AS content FROM ${rows.checked}
+            WHERE reason IS NULL AND offset_us IS NULL`
+        : sql`SELECT rowid AS line, ${this.file.layout.device ?? 0} AS device,
+            epoch_us("timestamp") + ${rows.offsetMs * 1000} AS wall_us, 0::UBIGINT AS content FROM ${rows.rows}`;
+    return sql`SELECT ${chunk.offset} + line AS position, device, wall_us, content FROM (${local})
+      WHERE ${withinAny(transitions.filter(isRepeat), this.marginMs)}`;
+  }
+
+  /** Enough rows on either side to show the file's step and direction, even when it has one row an hour. */
+  private get marginMs(): number {
+    return (this.file.request.file.sizeBytes < SMALL_FILE_BYTES ? 12 : 1) * HOUR_MS;
+  }
+}

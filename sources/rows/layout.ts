@@ -1,0 +1,37 @@
+import type { Session } from '../../lake/duck.js';
+import type { RawSql } from '../../lake/sql.js';
+import type { NumberField } from '../../schemas/messages.js';
+import type { ScratchChunk } from './chunks.js';
+
+/** How the lines of one file become cells, once its start has been seen. */
+export interface Layout {
+  /** The titles and the header, line end included. Rows start after it. */
+  head: string;
+  /** Absent for JSON, whose unquoted numbers always have a decimal point. */
+  delimiter?: string;
+  /** Set when the header names the clock that the stamps are on. */
+  timezone?: string;
+  numbers: readonly NumberField[];
+  /** The chunk's columns after `timestamp`, from the numbers and whatever else `cells` has. */
+  values: RawSql;
+  /** Tells apart the readings of one instant. */
+  device?: RawSql;
+  /** Why a row whose numbers are each in range is still impossible, or NULL. */
+  problem?: RawSql;
+  /**
+   * The quick way, if the chunk may be clean: the columns of `cells` but for `line`, with the numbers as DOUBLE. It may
+   * fail or give NULLs at any flaw, but must not hide one.
+   */
+  strictCells(chunk: ScratchChunk): RawSql | undefined;
+  /** One row for each row of `lines`, whatever it holds. */
+  split(lines: RawSql): RawSql;
+  /** From the table of `split`: `line` (its rowid), `flaw` (text or NULL), and `stamp` and the numbers as text. */
+  cells(split: RawSql): RawSql;
+  /** Throws `InputError` for what spoils the whole file. */
+  verifySplit?(session: Session, split: RawSql): Promise<void>;
+  /** Whether a last line with no line end stops short. */
+  isUnfinished(line: string): boolean;
+}
+
+/** `start` is the first lines of a file that is not blank. Throws `InputError` if it is not of this format. */
+export type Format = (start: string, name: string) => Layout;

@@ -1,0 +1,68 @@
+import type { Session } from '../../lake/duck.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import { MS_PER_DAY } from '../../schemas/dates.js';
+import { InputError } from '../../schemas/errors.js';
+import { counted } from '../../schemas/text.js';
+import type { RejectedRow } from '../readings.js';
+import type { LineCounter } from '../text/cursor.js';
+import { LIMITS } from '../text/limits.js';
+import { linesOf, type ScratchChunk } from './chunks.js';
+
+/** What has been read of a file so far. Plain JSON, since it is part of a checkpoint. */
+export interface Tally {
+  valid: number;
+  rejected: number;
+  firstReject?: Pick<RejectedRow, 'line' | 'reason'>;
+  /** The UTC days that its rows fall on, counted from 1970. */
+  days: number[];
+}
+
+/** The first `limit` rejects of a chunk's checked rows, each with its line in the file and that line's text. */
+export async function rejectsOf(
+  session: Session,
+  chunk: ScratchChunk,
+  checked: RawSql,
+  limit: number,
+  counter: LineCounter,
+): Promise<RejectedRow[]> {
+  if (limit <= 0) return [];
+  const rejects = await session.rows<RejectedRow>(sql`
+    SELECT line, reason, left(text, ${LIMITS.rejectTextCharacters}) AS text
+    FROM (SELECT row_number() OVER () - 1 AS line, text FROM (${linesOf(chunk)}))
+    JOIN (SELECT rowid AS place, line, reason FROM ${checked} WHERE reason IS NOT NULL ORDER BY rowid LIMIT ${limit})
+    USING (line) ORDER BY place`);
+  const firstLine = (await counter.linesBefore(chunk.offset)) + 1;
+  return rejects.map((reject) => ({ ...reject, line: firstLine + reject.line }));
+}
+
+/** `range` is given when it is known to be that of the rows' instants. */
+export async function countDays(
+  session: Session,
+  rows: RawSql,
+  range: { fromMs: number; toMs: number } | undefined,
+): Promise<number[]> {
+  const [first, last] = [range?.fromMs, range?.toMs].map((ms) => Math.floor(Number(ms) / MS_PER_DAY)) as [
+    number,
+    number,
+  ];
+  if (last - first <= 1) return [first, last];
+  const days = await session.rows<{ day: number }>(sql`
+    SELECT DISTINCT epoch_ms("timestamp") // ${MS_PER_DAY} AS day FROM ${rows} ORDER BY day`);
+  return days.map(({ day }) => day);
+}
+
+/** `progress` is the share of the file read, and undefined at its end. */
+export function refuseIfSpoilt({ valid, rejected, firstReject, days }: Tally, name: string, progress?: number): void {
+  if (days.length > LIMITS.daysInFile) {
+    const problem = `has readings on more than ${LIMITS.daysInFile} days, which is the limit for one file`;
+    throw new InputError(`${name} ${problem}. Check its timestamps, or split it.`);
+  }
+  // Before the end, a file is given up only when twice the rows expected could not save it.
+  const rowsToCome =
+    progress === undefined ? 0 : progress < 1 ? (2 * (valid + rejected) * (1 - progress)) / progress : Infinity;
+  if (rejected <= valid + rowsToCome) return;
+  throw new InputError(
+    `${name} is mostly rejects: ${rejected} of the ${counted(valid + rejected, 'row')} read, so none is loaded. ` +
+      `The first is on line ${firstReject?.line}: ${firstReject?.reason}. Mend the file, or move it away.`,
+  );
+}

@@ -1,0 +1,62 @@
+import type { Session } from '../../lake/duck.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import { InputError } from '../../schemas/errors.js';
+import { BATTERY_MESSAGE_FIELDS } from '../../schemas/messages.js';
+import type { Layout } from '../rows/layout.js';
+import { LIMITS } from '../text/limits.js';
+import { jsonLinesLayout, NOT_JSON, writtenFields } from './json-lines.js';
+
+const FIRST_HASHED_ID = 1_000_000;
+const HASHED_IDS = 999_000_000;
+const LONGEST_NAME = 200;
+
+const BATTERY = `STRUCT(${BATTERY_MESSAGE_FIELDS.map(({ name }) => `${name} JSON`)}, is_charging VARCHAR, status VARCHAR)`;
+
+/** Only `battery_7` itself is 7: were `shed_7` and `battery_07` so too, two batteries would be taken for one. */
+const BATTERY_ID = sql`CASE
+  WHEN regexp_full_match(battery_name, 'battery_(0|[1-9]\\d{0,5})') THEN replace(battery_name, 'battery_', '')::INTEGER
+  ELSE (${FIRST_HASHED_ID} + md5_number_upper(battery_name) % ${HASHED_IDS})::INTEGER END`;
+
+const PROBLEM = sql`CASE
+  WHEN is_charging IS NULL THEN 'is_charging is missing, or is neither 0 nor 1'
+  WHEN coalesce(status, '') = '' THEN 'status is missing'
+  WHEN battery_name = '' OR strlen(battery_name) > ${LONGEST_NAME} OR strlen(status) > ${LONGEST_NAME}
+    THEN ${`a battery's name and status must have 1 to ${LONGEST_NAME} characters`}
+  WHEN current_energy_wh > 2000 * capacity_kwh THEN 'current_energy_wh is more than twice the capacity' END`;
+
+/** One row for each battery of a message, and one for a message whose batteries cannot be read. */
+function readings(messages: RawSql): RawSql {
+  return sql`
+    SELECT line, stamp, flaw, entry.key AS battery_name, ${BATTERY_ID} AS battery_id,
+      ${writtenFields(BATTERY_MESSAGE_FIELDS, sql`entry.value`)}, entry.value.status AS status,
+      CASE WHEN entry.value.is_charging IN ('0', '0.0', 'false', 'False', 'FALSE') THEN 0
+        WHEN entry.value.is_charging IN ('1', '1.0', 'true', 'True', 'TRUE') THEN 1 END AS is_charging
+    FROM (
+      SELECT line, stamp, flaw, unnest(CASE WHEN flaw IS NULL THEN map_entries(batteries) ELSE [NULL] END) AS entry
+      FROM (
+        SELECT line, message.time_stamp AS stamp, message.batteries AS batteries, CASE
+          WHEN message IS NULL THEN ${NOT_JSON}
+          WHEN message.batteries IS NULL THEN 'batteries is missing, or is not an object'
+          WHEN cardinality(message.batteries) > ${LIMITS.devicesInMessage} THEN 'too many batteries' END AS flaw
+        FROM (${messages})
+      )
+    )`;
+}
+
+export function batteryLog(_start: string, name: string): Layout {
+  return jsonLinesLayout({
+    numbers: BATTERY_MESSAGE_FIELDS,
+    structure: { batteries: `MAP(VARCHAR, ${BATTERY})` },
+    values: sql`battery_name, battery_id, capacity_kwh, max_charge_speed_w, current_energy_wh, is_charging, status,
+      max_output_w`,
+    device: sql`battery_id`,
+    problem: PROBLEM,
+    readings,
+    async verifySplit(session: Session, split: RawSql): Promise<void> {
+      const { most } = await session.row<{ most: number }>(sql`
+        SELECT max(cardinality(message.batteries)) AS most FROM ${split}`);
+      if (most <= LIMITS.devicesInMessage) return;
+      throw new InputError(`${name} has a message with ${most} batteries; the limit is ${LIMITS.devicesInMessage}.`);
+    },
+  });
+}

@@ -1,0 +1,98 @@
+import type { Session } from '../../lake/duck.js';
+import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { InputError } from '../../schemas/errors.js';
+import type { NumberField } from '../../schemas/messages.js';
+import { readScratch, type ScratchChunk } from '../rows/chunks.js';
+import type { Format, Layout } from '../rows/layout.js';
+import { bare } from '../text/number-sql.js';
+import { type CsvColumns, findColumns, isHeader } from './csv-columns.js';
+
+/** `unread` are columns of the format that are not loaded, but that a whole row still has. */
+export function csvFormat(numbers: readonly NumberField[], unread: readonly string[] = []): Format {
+  return (start, name) => new CsvLayout(name, numbers, findColumns(start, name, numbers, unread));
+}
+
+class CsvLayout implements Layout {
+  readonly head: string;
+  readonly delimiter: string;
+  readonly timezone: string | undefined;
+  readonly values: RawSql;
+
+  constructor(
+    private readonly name: string,
+    readonly numbers: readonly NumberField[],
+    private readonly columns: CsvColumns,
+  ) {
+    ({ head: this.head, delimiter: this.delimiter, timezone: this.timezone } = columns);
+    this.values = sql`${numbers.map((field) => identifier(field.name))}`;
+  }
+
+  strictCells(chunk: ScratchChunk): RawSql | undefined {
+    // One stray quote could swallow many lines, and DuckDB would read 1_0 as 10.
+    if (chunk.hasQuoteOrUnderscore) return undefined;
+    const { header, stampIndex, numberIndexes } = this.columns;
+    const types = header.map((_, index) => {
+      const field = this.numbers[numberIndexes.indexOf(index)];
+      if (field) return sql`${field.name}: 'DOUBLE'`;
+      return sql`${index === stampIndex ? 'stamp' : `unread_${index}`}: 'VARCHAR'`;
+    });
+    return sql`SELECT *, NULL AS flaw FROM ${readScratch(chunk, this.delimiter, sql`${types}`)}`;
+  }
+
+  split(lines: RawSql): RawSql {
+    const { delimiter, header, stampIndex, numberIndexes, leastCells } = this.columns;
+    const mark = `\\x{${delimiter.codePointAt(0)?.toString(16)}}`;
+    const numbers = this.numbers.map(
+      ({ name }, at) => sql`cells[${Number(numberIndexes[at]) + 1}] AS ${identifier(name)}`,
+    );
+    return sql`
+      SELECT ${bare(sql`cells[${stampIndex + 1}]`)} AS stamp, ${numbers},
+        regexp_full_match(text, ${`[\\s"\\x{a0}\\x{feff}\\x1a${mark}]*`}) AS is_blank,
+        CASE WHEN regexp_matches(cells[${numberIndexes.map((at) => at + 1)[0]}], '(?i)[a-z]{4}') THEN cells END AS words,
+        CASE WHEN len(cells) < ${leastCells}
+          OR (len(cells) > ${header.length} AND ${bare(sql`array_to_string(cells[${header.length + 1}:], '')`)} <> '')
+          THEN 'expected ' || ${header.length} || ' columns, but found ' || len(cells) END AS flaw
+      FROM (
+        SELECT text, CASE WHEN contains(text, '"')
+          THEN regexp_extract_all(${delimiter} || text, ${`${mark}((?: *"(?:[^"]|"")*")?[^${mark}]*)`}, 1)
+          ELSE string_split(text, ${delimiter}) END AS cells
+        FROM (${lines})
+      )`;
+  }
+
+  cells(split: RawSql): RawSql {
+    const quotesOff = this.numbers.map(
+      ({ name }) => sql`replace(${identifier(name)}, '"', ' ') AS ${identifier(name)}`,
+    );
+    return sql`
+      SELECT rowid AS line, flaw, stamp, ${quotesOff} FROM ${split}
+      WHERE NOT is_blank AND (words IS NULL OR NOT ${this.isSameHeader()})`;
+  }
+
+  /** Files joined end to end repeat the header, which is harmless unless its columns have moved. */
+  async verifySplit(session: Session, split: RawSql): Promise<void> {
+    const others = await session.rows<{ words: string[] }>(sql`
+      SELECT DISTINCT words FROM ${split} WHERE words IS NOT NULL AND NOT ${this.isSameHeader()}
+        AND regexp_matches(array_to_string(words, ''), '(?i)time|date') LIMIT 100`);
+    const other = others.find(({ words }) => isHeader(words, this.numbers));
+    if (!other) return;
+    const problem = `has a second header with other columns: ${JSON.stringify(other.words.join(this.delimiter))}`;
+    throw new InputError(`${this.name} ${problem}. Give all its rows the same columns.`);
+  }
+
+  readonly isUnfinished = (line: string): boolean => {
+    const { delimiter, stampIndex, numberIndexes, leastCells } = this.columns;
+    if (line.split('"').length % 2 === 0) return true;
+    const cells = line.replace(/"[^"]*"/g, '0').split(delimiter);
+    if (cells.length < leastCells) return line.replaceAll('\x1a', '').trim() !== '';
+    const last = cells.at(-1)?.trim() ?? '';
+    if (cells.length - 1 === stampIndex)
+      return /^[\d-]{0,9}$|^\d{4}-\d\d-\d\d(.\d{0,2}(:\d{0,2}(:\d?)?)?)?$/.test(last);
+    return numberIndexes.includes(cells.length - 1) && /^[-+]?$|\de[-+]?$/i.test(last) && cells.some(Boolean);
+  };
+
+  private isSameHeader(): RawSql {
+    const keyOf = (text: RawSql | string): RawSql => sql`regexp_replace(lower(${text}), '[^a-z0-9]', '', 'g')`;
+    return sql`(${keyOf(sql`array_to_string(words, '')`)} = ${keyOf(this.columns.header.join(''))})`;
+  }
+}

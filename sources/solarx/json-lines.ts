@@ -1,0 +1,61 @@
+import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import type { NumberField } from '../../schemas/messages.js';
+import { linesOf, type ScratchChunk } from '../rows/chunks.js';
+import type { Layout } from '../rows/layout.js';
+import { bare, plainNumber } from '../text/number-sql.js';
+
+const STRING = '"(?:[^"\\\\]|\\\\.)*"';
+/** The strings are matched too, so that `//` inside one is left alone. */
+const STRING_OR_COMMENT = `(${STRING})|//.*|/\\*.*?\\*/`;
+const SPACE = ' \t\ufeff\x1a';
+
+export interface MessageShape extends Pick<Layout, 'numbers' | 'values' | 'device' | 'problem' | 'verifySplit'> {
+  /** The fields to take besides `time_stamp`, as `json_transform` wants them. */
+  structure: Record<string, string>;
+  /** From a query of `line` and `message` to `line`, `stamp`, `flaw`, the numbers as JSON, and any other values. */
+  readings(messages: RawSql): RawSql;
+}
+
+/** A JSON value as written, so that the number 1.234 and the string "1.234" can be told apart. */
+export function writtenFields(numbers: readonly NumberField[], holder: RawSql): RawSql[] {
+  return numbers.map(({ name }) => sql`${holder}.${identifier(name)}::VARCHAR AS ${identifier(name)}`);
+}
+
+export const NOT_JSON = 'the line is not a JSON object';
+
+/** A dump of a Kafka topic: one JSON message to a line. */
+export function jsonLinesLayout(shape: MessageShape): Layout {
+  const structure = JSON.stringify({ time_stamp: 'VARCHAR', ...shape.structure });
+  const messageOf = (text: RawSql): RawSql => sql`json_transform(${text}, ${structure})`;
+  const numbers = shape.numbers.map(({ name }) => sql`${plainNumber(identifier(name))} AS ${identifier(name)}`);
+  return {
+    ...shape,
+    head: '',
+    strictCells: (chunk: ScratchChunk): RawSql => {
+      const messages = sql`SELECT 0 AS line, ${messageOf(sql`text`)} AS message FROM (${linesOf(chunk)}) WHERE text <> ''`;
+      return sql`SELECT * REPLACE (${numbers}) FROM (${shape.readings(messages)})`;
+    },
+    split: (lines: RawSql): RawSql => sql`
+      SELECT text = '' AS is_blank,
+        CASE WHEN is_object OR (prefix(text, '{') AND json_valid(text)) THEN ${messageOf(sql`text`)} END AS message
+      FROM (
+        SELECT is_object, CASE WHEN is_object THEN text
+          ELSE rtrim(trim(regexp_replace(text, ${STRING_OR_COMMENT}, '\\1', 'g'), ${SPACE}), ',') END AS text
+        FROM (SELECT text, prefix(text, '{') AND json_valid(text) AS is_object FROM (${lines}))
+      )`,
+    cells: (split: RawSql): RawSql => {
+      const messages = sql`SELECT rowid AS line, message FROM ${split} WHERE NOT is_blank`;
+      return sql`SELECT * REPLACE (${bare(sql`stamp`)} AS stamp) FROM (${shape.readings(messages)})`;
+    },
+    isUnfinished,
+  };
+}
+
+/** A message is whole once its braces have closed. */
+function isUnfinished(line: string): boolean {
+  const [outsideStrings = ''] = line
+    .replace(/\\./g, '')
+    .replace(/"[^"]*"/g, '')
+    .split('"');
+  return outsideStrings.split('{').length > outsideStrings.split('}').length;
+}

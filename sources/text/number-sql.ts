@@ -1,0 +1,40 @@
+import type { Session } from '../../lake/duck.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import { type DecimalEvidence, type DecimalMark, MINUS_SIGN, numberPattern, SPACERS } from './numbers.js';
+
+/** DuckDB's own cast, less the underscores that it would pass over. NaN and infinity are left to a range check. */
+export function plainNumber(text: RawSql): RawSql {
+  return sql`CASE WHEN NOT contains(${text}, '_') THEN TRY_CAST(${text} AS DOUBLE) END`;
+}
+
+/** The cell without the space and quotes around it. */
+export function bare(text: RawSql): RawSql {
+  return sql`trim(${text}, ${' \t"\u00a0\ufeff'})`;
+}
+
+function fits(text: RawSql, mark: DecimalMark): RawSql {
+  return sql`regexp_full_match(${text}, ${numberPattern(mark)})`;
+}
+
+/** The SQL twin of `parseNumber`. */
+export function writtenNumber(text: RawSql, mark: DecimalMark): RawSql {
+  const branch = (decimal: DecimalMark): RawSql => {
+    const dropped = (decimal === '.' ? ',' : '.') + SPACERS;
+    return sql`WHEN ${fits(text, decimal)}
+      THEN TRY_CAST(translate(${text}, ${decimal + MINUS_SIGN + dropped}, '.-') AS DOUBLE)`;
+  };
+  return sql`CASE ${branch(mark)} ${branch(mark === '.' ? ',' : '.')} END`;
+}
+
+/** `texts` is a query with one column, `text`. */
+export function decimalEvidenceOf(session: Session, texts: RawSql): Promise<DecimalEvidence> {
+  return session.row<DecimalEvidence>(sql`
+    SELECT
+      count(*) FILTER (by_point AND NOT by_comma) AS points,
+      count(*) FILTER (by_comma AND NOT by_point) AS commas,
+      arg_max(text, (contains(text, ','), text)) FILTER (by_point AND by_comma) AS ambiguous
+    FROM (
+      SELECT text, ${fits(sql`text`, '.')} AS by_point, ${fits(sql`text`, ',')} AS by_comma
+      FROM (${texts}) WHERE contains(text, '.') OR contains(text, ',')
+    )`);
+}

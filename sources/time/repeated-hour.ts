@@ -1,0 +1,108 @@
+import type { Session } from '../../lake/duck.js';
+import { joinSql, type RawSql, sql } from '../../lake/sql.js';
+import { type RepeatedHour, type Run, runsInSecondPass } from './passes.js';
+import { type Transition, wallRangeOf } from './zone.js';
+
+/** A logger that skips a few seconds has not broken off. */
+const SHORTEST_GAP_US = 30_000_000;
+/** A file with more breaks than this in one hour has no order to go by. */
+const MOST_RUNS = 100_000;
+
+interface Order {
+  forward: number;
+  backward: number;
+  stepUs: number;
+  /** Sorted by the text of its stamps, as a spreadsheet would: the two passes alternate. */
+  isInterleaved: boolean;
+}
+
+/**
+ * Finds the rows that belong to the second pass through an hour that the clocks repeat, and returns a table of their
+ * `position` and `device`.
+ *
+ * `rows` has a whole file's rows in and around that hour: `position` in the file, `device`, `wall_us`, and `content`,
+ * a hash of the values. The rule, which docs/input-files.md states for users:
+ * 1. Of different values at one stamp, the first to appear is in the first pass and the last in the second.
+ * 2. A row that was seen before the file last moved on beyond the hour is a replay, and goes where it went then.
+ * 3. Any other row goes where it leaves the fewest breaks in the file's order. In a file with no order, the first row
+ *    at a stamp is in the first pass and the others are in the second.
+ */
+export async function secondPassRows(session: Session, rows: RawSql, transition: Transition): Promise<RawSql> {
+  const { fromMs, toMs } = wallRangeOf(transition);
+  const [startUs, shiftUs] = [fromMs * 1000, (toMs - fromMs) * 1000];
+  const marked = sql`SELECT *, wall_us >= ${startUs} AND wall_us < ${startUs + shiftUs} AS is_inside FROM (${rows})`;
+  const order = await orderOf(session, marked, shiftUs);
+  const hour = { startUs, shiftUs, longestStepUs: Math.max(order.stepUs * 1.5, SHORTEST_GAP_US) };
+  const inside = await session.materialize(rowsInside(marked, order.backward > order.forward, hour));
+
+  const against = Math.min(order.forward, order.backward);
+  const isShuffled = against >= 3 && against * 4 >= order.forward + order.backward;
+  const byOrder = isShuffled || order.isInterleaved ? undefined : await byRuns(session, inside, hour);
+  const result = await session.materialize(sql`
+    SELECT position, device FROM (SELECT *, ${byOrder ?? sql`is_repeat`} AS by_order FROM ${inside})
+    QUALIFY coalesce(by_values, CASE WHEN is_replay AND ${byOrder !== undefined}
+      THEN first_value(by_order) OVER (PARTITION BY device, wall_us, content ORDER BY turn) ELSE by_order END)`);
+  await session.run(sql`DROP TABLE ${inside}`);
+  return result;
+}
+
+function orderOf(session: Session, marked: RawSql, shiftUs: number): Promise<Order> {
+  return session.row<Order>(sql`
+    SELECT
+      count(*) FILTER (move > 0 AND NOT may_be_change) AS forward,
+      count(*) FILTER (move < 0 AND NOT may_be_change) AS backward,
+      "stepUs",
+      2 * count(*) FILTER (move = 0 AND is_inside) >= count(*) FILTER (is_inside)
+        AND 4 * count(*) FILTER (move = 0 AND NOT is_inside) < count(*) FILTER (NOT is_inside)
+        AND 2 * "stepUs" * count(*) FILTER (move = 0 AND is_inside) > ${shiftUs} * count(DISTINCT device)
+        AS "isInterleaved"
+    FROM (
+      SELECT *, least(coalesce(quantile_disc(abs(move), 0.5) FILTER (move <> 0 AND NOT may_be_change) OVER (), 0),
+        ${shiftUs}) AS "stepUs"
+      FROM (
+        SELECT device, is_inside, wall_us - lag(wall_us) OVER file AS move,
+          is_inside AND lag(is_inside) OVER file AND 2 * abs(move) > ${shiftUs} AS may_be_change
+        FROM (${marked}) WINDOW file AS (PARTITION BY device ORDER BY position)
+      )
+    ) GROUP BY "stepUs"`);
+}
+
+/** The rows within the hour, with what their neighbours and their values say. `turn` is their place, oldest first. */
+function rowsInside(marked: RawSql, isReversed: boolean, hour: RepeatedHour): RawSql {
+  const neighbours = sql`
+    SELECT *, lag(wall_us) OVER file AS previous_us,
+      CASE WHEN NOT lag(is_inside) OVER file THEN previous_us END AS before_us,
+      CASE WHEN NOT lead(is_inside) OVER file THEN lead(wall_us) OVER file END AS after_us,
+      count(*) FILTER (wall_us >= ${hour.startUs + hour.shiftUs}) OVER file AS rows_beyond
+    FROM (SELECT *, position * ${isReversed ? -1 : 1} AS turn FROM (${marked}))
+    WINDOW file AS (PARTITION BY device ORDER BY turn) QUALIFY is_inside`;
+  const repeats = sql`
+    SELECT *, min(turn) OVER same AS first_turn, rows_beyond > min(rows_beyond) OVER same AS is_replay,
+      before_us IS NOT NULL OR coalesce(wall_us - previous_us NOT BETWEEN 1 AND ${hour.longestStepUs}, true) AS is_break
+    FROM (${neighbours}) WINDOW same AS (PARTITION BY device, wall_us, content)`;
+  return sql`
+    SELECT position, device, turn, wall_us, content, before_us, after_us, is_replay, turn > first_turn AS is_repeat,
+      max(turn) FILTER (is_break) OVER (PARTITION BY device ORDER BY turn) AS run,
+      CASE WHEN min(first_turn) OVER stamp = max(first_turn) OVER stamp THEN NULL
+        WHEN first_turn = min(first_turn) OVER stamp THEN false
+        WHEN first_turn = max(first_turn) OVER stamp THEN true END AS by_values
+    FROM (${repeats}) WINDOW stamp AS (PARTITION BY device, wall_us)`;
+}
+
+/** A condition that is true for the rows of the runs in the second pass. */
+async function byRuns(session: Session, inside: RawSql, hour: RepeatedHour): Promise<RawSql | undefined> {
+  const runs = await session.rows<Run & { device: number; run: number }>(sql`
+    SELECT device, run, min(wall_us) AS "fromUs", max(wall_us) AS "toUs",
+      max(before_us) AS "beforeUs", max(after_us) AS "afterUs",
+      arg_min(is_repeat, turn) AS "startsWithRepeat", min(content) <> max(content) AS varies,
+      [count(*) FILTER (NOT by_values), count(*) FILTER (by_values)] AS votes
+    FROM ${inside} GROUP BY device, run ORDER BY device, run LIMIT ${MOST_RUNS + 1}`);
+  if (runs.length > MOST_RUNS) return undefined;
+  const conditions = [...new Set(runs.map((run) => run.device))].map((device) => {
+    const own = runs.filter((run) => run.device === device);
+    const choices = runsInSecondPass(own, hour);
+    const second = own.filter((_, index) => choices[index]).map(({ run }) => run);
+    return sql`(device = ${device} AND run IN (SELECT unnest([${second}]::BIGINT[])))`;
+  });
+  return sql`coalesce(${joinSql([sql`false`, ...conditions], ' OR ')}, false)`;
+}

@@ -1,0 +1,100 @@
+import { type RawSql, sql } from '../../lake/sql.js';
+import type { FileOptions } from '../../schemas/config/files.js';
+
+export type DateOrder = NonNullable<FileOptions['date_order']>;
+
+const MONTHS = 'january february march april may june july august september october november december'.split(' ');
+const MONTH_NAME = `(?:${MONTHS.map((month) => `${month}|${month.slice(0, 3)}`).join('|')}|sept)`;
+const ISO = '\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,9})?';
+
+const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?';
+const DATE = `(\\d{4}|\\d\\d?|${MONTH_NAME})(?:[-/ ]|\\. ?)(\\d\\d?|${MONTH_NAME})(?:[-/ ]|[.,] ?)(\\d{4}|\\d\\d?)\\.?`;
+const TIME = '(\\d\\d?)[:.](\\d\\d)(?:[:.]?(\\d\\d)(?:[.,](\\d{1,9}))?)? *(?:([ap])\\.?m\\.?)?';
+const OFFSET = ' *(z|utc|gmt)? ?(?:([-+])(0?\\d|1[0-4])(?::?([0-5]\\d))?)?';
+const WRITTEN = `^${WEEKDAY}${DATE}(?:t|,? +|_)${TIME}${OFFSET}$`;
+const PARTS = 'a b c hour minute second fraction half utc sign offset_hours offset_minutes'.split(' ');
+const COMPACT_DATE = '^(\\d{4})(\\d\\d)(\\d\\d)(?:[t :_](\\d)|(\\d{6}(?:\\D|$)))';
+const COMPACT_TIME = '^(\\d{4}-\\d\\d-\\d\\d[t ]\\d\\d)(\\d\\d)';
+/** Seconds, milliseconds, microseconds or nanoseconds since 2001, told apart by their length. */
+const EPOCH = '\\d{10}(?:\\d{3}){0,3}(?:[.,]\\d+)?';
+
+/** A date of three short numbers, whose order the text does not show. */
+export const UNORDERED_DATE = `(?i)^${WEEKDAY}(\\d\\d?)([-/. ]) ?(\\d\\d?)[-/. ] ?(\\d{4}|\\d\\d?)(?:\\D|$)`;
+
+/**
+ * `2013-01-01 01:01:00.005` as microseconds since 1970 on its own clock, and NULL for any other form. DuckDB's cast
+ * alone would drop an offset and take a bare date, so the shape is checked first, the usual ones most cheaply.
+ */
+export function plainWallUs(text: RawSql): RawSql {
+  const wallUs = sql`epoch_us(TRY_CAST(${text} AS TIMESTAMP))`;
+  return sql`CASE
+    WHEN ${text} LIKE '____-__-_____:__:__.___' AND NOT suffix(${text}, 'Z') THEN ${wallUs}
+    WHEN ${text} LIKE '____-__-_____:__:__' OR regexp_full_match(${text}, ${ISO}) THEN ${wallUs} END`;
+}
+
+export function fullYear(year: RawSql): RawSql {
+  return sql`(TRY_CAST(${year} AS INTEGER) + CASE WHEN length(${year}) = 4 THEN 0 WHEN length(${year}) = 1 THEN NULL
+    WHEN ${year} < '70' THEN 2000 ELSE 1900 END)`;
+}
+
+export function dateOf(year: RawSql, month: RawSql, day: RawSql): RawSql {
+  const monthNumber = sql`coalesce(TRY_CAST(${month} AS INTEGER),
+    list_position([${MONTHS.map((name) => name.slice(0, 3))}], left(${month}, 3)))`;
+  return sql`TRY_CAST(${fullYear(year)} || '-' || ${monthNumber} || '-' || ${day} AS DATE)`;
+}
+
+function writtenDate(order: DateOrder | undefined): RawSql {
+  const yearFirst = dateOf(sql`part.a`, sql`part.b`, sql`part.c`);
+  const dayFirst = dateOf(sql`part.c`, sql`part.b`, sql`part.a`);
+  const monthFirst = dateOf(sql`part.c`, sql`part.a`, sql`part.b`);
+  // Until an order is settled, the dates met so far read the same in each.
+  const unordered = { 'year-first': yearFirst, 'day-first': dayFirst, 'month-first': monthFirst }[order ?? 'day-first'];
+  return sql`CASE
+    WHEN part.a >= 'a' THEN ${monthFirst}
+    WHEN length(part.a) = 4 THEN ${yearFirst}
+    WHEN part.b >= 'a' THEN ${dayFirst}
+    ELSE ${unordered} END`;
+}
+
+const WRITTEN_TIME_US = sql`epoch_us(TRY_CAST(
+  '1970-01-01 ' || CASE WHEN part.half = '' THEN part.hour::INTEGER
+    WHEN part.hour::INTEGER <= 12 THEN part.hour::INTEGER % 12 + if(part.half = 'p', 12, 0) END
+  || ':' || part.minute || ':' || lpad(part.second, 2, '0') || '.' || part.fraction || '0' AS TIMESTAMP))`;
+
+/**
+ * Adds to a query with a text column `stamp`: `wall_us`, microseconds since 1970 on the stamp's own clock (NULL when it
+ * cannot be read), and `offset_us`, that clock's offset from UTC (NULL when the stamp does not say).
+ */
+export function withStamps(query: RawSql, order: DateOrder | undefined): RawSql {
+  const lowered = sql`lower(translate(stamp, ${'\u00a0\u202f\u2212'}, '  -'))`;
+  const dated = sql`regexp_replace(${lowered}, ${COMPACT_DATE}, '\\1-\\2-\\3 \\4\\5')`;
+  const punctuated = sql`regexp_replace(${dated}, ${COMPACT_TIME}, '\\1:\\2')`;
+  return sql`
+    SELECT * EXCLUDE (plain_us, form, part),
+      CASE form
+        WHEN 'plain' THEN plain_us
+        WHEN 'iso' THEN epoch_us(TRY_CAST(stamp AS TIMESTAMP))
+        WHEN 'epoch' THEN rpad(regexp_replace(stamp, '[.,]', ''), 16, '0')::BIGINT
+        ELSE CASE WHEN part.a <> '' THEN epoch_us(${writtenDate(order)}) + ${WRITTEN_TIME_US} END
+      END AS wall_us,
+      60000000::BIGINT * CASE
+        WHEN form = 'plain' THEN NULL
+        WHEN form = 'epoch' OR (form = 'iso' AND suffix(stamp, 'Z')) THEN 0
+        WHEN form = 'iso' THEN if(stamp[-6] = '-', -1, 1) * (stamp[-5:-4]::INTEGER * 60 + stamp[-2:]::INTEGER)
+        WHEN part.sign <> ''
+          THEN (part.sign || 1)::INTEGER * (part.offset_hours::INTEGER * 60 + ('0' || part.offset_minutes)::INTEGER)
+        WHEN part.utc <> '' THEN 0
+      END AS offset_us
+    FROM (
+      SELECT *, CASE WHEN form = 'written'
+        THEN regexp_extract(${punctuated}, ${WRITTEN}, [${PARTS}]) END AS part
+      FROM (
+        SELECT *, CASE
+          WHEN plain_us IS NOT NULL THEN 'plain'
+          WHEN regexp_full_match(stamp, ${`${ISO}(?:Z|[-+](?:0\\d|1[0-4]):[0-5]\\d)`}) THEN 'iso'
+          WHEN regexp_full_match(stamp, ${EPOCH}) THEN 'epoch'
+          ELSE 'written' END AS form
+        FROM (SELECT *, ${plainWallUs(sql`stamp`)} AS plain_us FROM (${query}))
+      )
+    )`;
+}
