@@ -26,7 +26,11 @@ const BATTERY_VALUES = [
 export const SHAPES: Record<FileKindName, (home: HomeConfig, panels: PanelVersion[]) => RawShape> = {
   'home-csv': () => rowForRow(homePowerReadings, HOME_VALUES),
   'home-log': () =>
-    rowForRow(homePowerReadings, HOME_VALUES, sql`energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh`),
+    rowForRow(
+      homePowerReadings,
+      HOME_VALUES,
+      sql`* EXCLUDE (energy_wh), energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh`,
+    ),
   'battery-log': () => rowForRow(batteryReadings, BATTERY_VALUES),
   'solar-log': meteredPanel,
   'weather-csv': (home, panels) => ({
@@ -43,11 +47,11 @@ export const SHAPES: Record<FileKindName, (home: HomeConfig, panels: PanelVersio
   }),
 };
 
-function rowForRow(table: TableDeclaration, valueColumns: string[], addedColumns = sql``): RawShape {
+function rowForRow(table: TableDeclaration, valueColumns: string[], columns = sql`*`): RawShape {
   return {
     table,
     valueColumns,
-    rowsOf: (readings): RawSql => sql`SELECT *, ${addedColumns} FROM ${readings}`,
+    rowsOf: (readings): RawSql => sql`SELECT ${columns} FROM ${readings}`,
     rowsPerReading: () => 1,
     settings: () => null,
   };
@@ -56,7 +60,7 @@ function rowForRow(table: TableDeclaration, valueColumns: string[], addedColumns
 function meteredPanel(home: HomeConfig): RawShape {
   const id = home.panels.find((panel) => panel.metered)?.id;
   if (id === undefined) throw missingPanel(home, 'a solar log', 'the panel that it measures, with "metered": true');
-  const columns = sql`${id} AS panel_id, energy_wh AS generation_power_wh`;
+  const columns = sql`* EXCLUDE (energy_wh), ${id} AS panel_id, energy_wh AS generation_power_wh`;
   return { ...rowForRow(solarPanelReadings, SOLAR_VALUES, columns), settings: () => id };
 }
 

@@ -83,6 +83,19 @@ export function factsSumToRaw(star: Star): Audit {
   };
 }
 
+export const lastReadingKept: Audit = {
+  name: 'last_reading_kept',
+  table: STARS.battery.fact,
+  isBlocking: true,
+  async offendingRows(batch): Promise<RawSql> {
+    return model('audits/last_reading_kept', {
+      readings: await batch.raw(batteryReadings),
+      facts: await batch.slots(STARS.battery.fact),
+      incomplete_days: await batch.incompleteDays('battery'),
+    });
+  },
+};
+
 export const batteryWithinCapacity: Audit = {
   name: 'battery_within_capacity',
   table: STARS.battery.fact,

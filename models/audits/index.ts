@@ -1,11 +1,24 @@
 import { dimDate, dimHomeAppliances } from '../../schemas/tables/dimensions.js';
 import { STARS } from '../warehouse/stars.js';
-import { type Audit, batteryWithinCapacity, factsSumToRaw, knownDate, oneVersion, uniqueGrain } from './audits.js';
+import {
+  type Audit,
+  batteryWithinCapacity,
+  factsSumToRaw,
+  knownDate,
+  lastReadingKept,
+  oneVersion,
+  uniqueGrain,
+} from './audits.js';
+
+export const FACTS_MATCH_RAW: readonly Audit[] = [
+  factsSumToRaw(STARS.solar),
+  factsSumToRaw(STARS.home),
+  lastReadingKept,
+];
 
 /** What a day must pass before it counts as done. */
 export const AUDITS: readonly Audit[] = [
-  factsSumToRaw(STARS.solar),
-  factsSumToRaw(STARS.home),
+  ...FACTS_MATCH_RAW,
   uniqueGrain(dimDate),
   uniqueGrain(dimHomeAppliances),
   ...Object.values(STARS).flatMap((star) => [

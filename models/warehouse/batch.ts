@@ -6,6 +6,7 @@ import { addDays, firstOfMonth, type LocalDate, sortedDates } from '../../schema
 import type { Stream } from '../../schemas/streams.js';
 import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
 import { loadDays } from '../../schemas/tables/accounting.js';
+import { READINGS_TABLES } from '../../schemas/tables/raw.js';
 import { model } from '../model.js';
 
 /** Snapshot ids by qualified table name. */
@@ -58,9 +59,11 @@ export class Batch {
     });
   }
 
-  /** `rawCounts` has `local_date`, `source` and `row_count`: what the stream's raw table holds. */
-  async incompleteDays(stream: Stream, rawCounts: RawSql): Promise<RawSql> {
-    return model('days/incomplete_days', { load_days: await this.raw(loadDays, { stream }), raw_counts: rawCounts });
+  /** `knownCounts` (`local_date`, `source`, `row_count`) saves a pass over the raw table to a caller that made one. */
+  async incompleteDays(stream: Stream, knownCounts?: RawSql): Promise<RawSql> {
+    const raw_counts =
+      knownCounts ?? sql`(SELECT local_date, source, 1 AS row_count FROM ${await this.raw(READINGS_TABLES[stream])})`;
+    return model('days/incomplete_days', { load_days: await this.raw(loadDays, { stream }), raw_counts });
   }
 
   private onTheseDays(slots: RawSql): RawSql {

@@ -73,8 +73,7 @@ export function buildDimSolarPanel(batch: Batch): Promise<WriteResult> {
 
 export async function buildDimBattery(batch: Batch): Promise<WriteResult> {
   const readings = await batch.raw(batteryReadings);
-  const counts = sql`(SELECT local_date, source, count(*) AS row_count FROM ${readings} GROUP BY ALL)`;
-  const incompleteDays = await batch.incompleteDays('battery', counts);
+  const incompleteDays = await batch.incompleteDays('battery');
   // Ratings outlive their readings, so those of a day that has expired are added to, not replaced.
   await batch.lake.replace(
     batch.session,

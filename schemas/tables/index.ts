@@ -1,5 +1,6 @@
 import type { TableDeclaration } from '../table.js';
 import { loadDays, loads, rejectedRows } from './accounting.js';
+import { factEnergyBalance } from './balance.js';
 import { dimBattery, dimDate, dimHome, dimHomeAppliances, dimSolarPanel } from './dimensions.js';
 import { factBatteryPowerReadings, factHomePowerReadings, factSolarPanelPowerReadings } from './facts.js';
 import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
@@ -28,6 +29,7 @@ export const WAREHOUSE_TABLES: readonly TableDeclaration[] = [
   factHomePowerReadings,
   factSolarPanelPowerReadings,
   factBatteryPowerReadings,
+  factEnergyBalance,
   batteryRatings,
   warehouseDays,
 ];

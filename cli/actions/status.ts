@@ -1,0 +1,47 @@
+import { type DayStatus, dayStatuses } from '../../activities/status/days.js';
+import type { DateRange } from '../../activities/status/evidence.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { selectHome } from '../../schemas/config/project.js';
+import { addDays, localDateAt } from '../../schemas/dates.js';
+import { UsageError } from '../../schemas/errors.js';
+import type { Format } from '../options.js';
+import { calendar, LEGEND } from '../output/calendar.js';
+import { printRows } from '../output/rows.js';
+import { withProject } from '../project.js';
+
+export interface StatusOptions extends Partial<DateRange> {
+  last?: number;
+  strict?: boolean;
+  home?: number;
+  format: Format;
+}
+
+const MAX_LAST_DAYS = 20_000;
+
+export async function status(projectFolder: string, options: StatusOptions): Promise<void> {
+  const { from, to, last } = options;
+  if (from && to && from > to) throw new UsageError(`--from ${from} is after --to ${to}.`);
+  if (last === 0 || (last ?? 0) > MAX_LAST_DAYS) throw new UsageError(`--last takes 1 to ${MAX_LAST_DAYS} days.`);
+
+  await withProject({ projectFolder, readOnly: true }, async ({ config, withHome }) => {
+    const all: DayStatus[][] = [];
+    for (const home of options.home === undefined ? config.homes : [selectHome(config, options.home)]) {
+      const days = await withHome(home.id, (scope) => dayStatuses(scope, rangeOf(home, options)));
+      if (options.format === 'table') process.stdout.write(calendar(home, days));
+      all.push(days);
+    }
+    const days = all.flat();
+    if (options.format !== 'table') {
+      await printRows(days, options.format, ['home', 'date', 'stream', 'status', 'coverage', 'reason']);
+    } else if (days.length > 0) {
+      process.stdout.write(LEGEND);
+    }
+    if (days.some((day) => (options.strict ? day.status !== 'loaded' : day.status === 'failed'))) process.exitCode = 1;
+  });
+}
+
+function rangeOf(home: HomeConfig, options: StatusOptions): Partial<DateRange> {
+  if (options.last === undefined) return options;
+  const today = localDateAt(new Date(), home.timezone);
+  return { from: addDays(today, -options.last), to: addDays(today, -1) };
+}
