@@ -18,9 +18,15 @@ const JSON_TYPES: Record<ColumnType, string> = {
 /** A few objects as a parenthesised query with a table's columns. A key that an object lacks is NULL. */
 export function rowsQuery(table: Pick<TableDeclaration, 'columns'>, rows: readonly object[]): RawSql {
   const structure = [Object.fromEntries(table.columns.map(({ name, type }) => [name, JSON_TYPES[type]]))];
-  // The trip through UTF-8 mends half a surrogate pair, which DuckDB's JSON parser refuses.
-  const json = JSON.stringify(rows, (_, value) => (typeof value === 'string' ? Buffer.from(value).toString() : value));
+  const fieldsOf = (row: object): object =>
+    Object.fromEntries(table.columns.map(({ name }) => [name, wellFormed(Reflect.get(row, name) ?? null)]));
+  const json = JSON.stringify(rows.map(fieldsOf));
   return sql`(SELECT unnest(from_json_strict(${json}, ${JSON.stringify(structure)}), recursive := true))`;
+}
+
+/** The trip through UTF-8 mends half a surrogate pair, which DuckDB's JSON parser refuses. */
+function wellFormed(value: unknown): unknown {
+  return typeof value === 'string' ? Buffer.from(value).toString() : value;
 }
 
 /** The matching rows as objects. For small results only. */

@@ -13,7 +13,7 @@ export const LEGEND = '# loaded   + partial   ~ source changed since   X failed 
 export function calendar(home: HomeConfig, days: readonly DayStatus[]): string {
   const title = `Home ${home.id}${home.name ? `, ${printable(home.name)}` : ''} (${home.timezone})`;
   if (days.length === 0) return `${title}: no files and no readings yet. Try: sunlake generate --help\n`;
-  const ruler = ' '.repeat(LABEL_WIDTH) + '1       5         10        15        20        25        30';
+  const ruler = `${' '.repeat(LABEL_WIDTH)}1       5         10        15        20        25        30`;
   const months = [...groupBy(days, (day) => day.date.slice(0, 7))].flatMap(([month, ofMonth]) =>
     [...groupBy(ofMonth, (day) => day.stream)].map(([stream, ofStream], index) => {
       const label = `${index === 0 ? month : ''.padEnd(month.length)}  ${stream}`.padEnd(LABEL_WIDTH);
