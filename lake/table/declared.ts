@@ -1,7 +1,7 @@
+import { sumOf } from '../../schemas/collections.js';
 import { InputError } from '../../schemas/errors.js';
 import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
 import type { LoadedTable } from '../catalog/catalog.js';
-import { sumOf } from '../collections.js';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
 import { declaredSpec, evolvedSchema, newMetadata } from '../format/definition.js';

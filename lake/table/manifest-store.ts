@@ -1,10 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { InputError, messageOf } from '../../schemas/errors.js';
 import type { LoadedTable } from '../catalog/catalog.js';
-import { RecentCache } from '../collections.js';
 import { decodeManifest, type Entry, encodeManifest } from '../format/manifest.js';
 import { decodeManifestList, encodeManifestList, type Manifest } from '../format/manifest-list.js';
 import { currentSchema, type Snapshot, specOf } from '../format/metadata.js';
+import { RecentCache } from '../recent-cache.js';
 import { fromUri, isInside, joinLocation, toUri } from '../storage/locations.js';
 import type { Storage } from '../storage/storage.js';
 

@@ -1,8 +1,8 @@
 // The one write primitive: these partitions now consist of these files.
 import { randomUUID } from 'node:crypto';
+import { groupBy } from '../../schemas/collections.js';
 import { qualifiedName } from '../../schemas/table.js';
 import type { TableName } from '../catalog/catalog.js';
-import { groupBy } from '../collections.js';
 import { CommitConflictError } from '../errors.js';
 import type { ContentFile, Entry } from '../format/manifest.js';
 import { liveFileCount, type Manifest } from '../format/manifest-list.js';

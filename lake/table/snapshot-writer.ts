@@ -1,6 +1,6 @@
 import { randomInt } from 'node:crypto';
+import { sumOf } from '../../schemas/collections.js';
 import type { LoadedTable } from '../catalog/catalog.js';
-import { sumOf } from '../collections.js';
 import { mapConcurrently } from '../concurrency.js';
 import { ADDED, type ContentFile, DELETED, describeManifest, type Entry, EXISTING } from '../format/manifest.js';
 import { liveFileCount, type Manifest } from '../format/manifest-list.js';
