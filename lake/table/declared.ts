@@ -6,7 +6,7 @@ import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
 import { declaredSpec, evolvedSchema, newMetadata } from '../format/definition.js';
 import type { ContentFile } from '../format/manifest.js';
-import { currentSchema, type Field, type PartitionSpec, specOf } from '../format/metadata.js';
+import { currentSchema, type Field, findSnapshot, type PartitionSpec, specOf } from '../format/metadata.js';
 import { type BoundField, bindSpec, keyOf, type Tuple, tupleOf } from '../format/partitions.js';
 import type { RawSql } from '../sql.js';
 import type { DataFile, Partition, Table, WriteResult } from '../types.js';
@@ -45,6 +45,13 @@ export class DeclaredTable extends TableReader implements Table {
     const after = [...new Map(files.map((file) => [file.location, known.get(file.location) ?? file])).values()];
     await this.checkStaged(tuples, filesNotIn(after as ContentFile[], before));
     return this.commit(tuples, before, after as ContentFile[]);
+  }
+
+  /** The files of a snapshot that upkeep has expired may vanish under its readers. */
+  async hasExpired(): Promise<boolean> {
+    const id = this.planner.snapshot?.['snapshot-id'];
+    const latest = id === undefined ? undefined : await this.store.load(this.table);
+    return latest !== undefined && !findSnapshot(latest.metadata, id);
   }
 
   async writer(session: Session): Promise<ParquetWriter> {
@@ -104,7 +111,7 @@ function declaredFields(declaration: TableDeclaration, table: LoadedTable): Fiel
   return declaration.columns.flatMap((column) => fields.find((field) => field.name === column.name) ?? []);
 }
 
-function notYetCreated(table: TableDeclaration): LoadedTable {
+export function notYetCreated(table: TableDeclaration): LoadedTable {
   const { namespace, name } = table;
   return { namespace, name, metadata: newMetadata(table, '', 0), metadataUri: '', location: '' };
 }

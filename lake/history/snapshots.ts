@@ -1,0 +1,77 @@
+import { InputError } from '../../schemas/errors.js';
+import { qualifiedName } from '../../schemas/table.js';
+import type { LoadedTable, TableName } from '../catalog/catalog.js';
+import { findSnapshot } from '../format/metadata.js';
+import { parseValue } from '../format/values.js';
+import { chooseSnapshot } from '../table/reader.js';
+import type { Lake } from '../types.js';
+
+export interface SnapshotInfo {
+  snapshotId: string;
+  parentId: string | null;
+  committedAt: Date;
+  /** Iceberg's `append`, `overwrite`, `delete` or `replace` (the same rows in other files), or `rollback`. */
+  operation: string;
+  isCurrent: boolean;
+  /** The rows of the files that it added and removed, which may be largely the same rows. */
+  addedRows: number;
+  deletedRows: number;
+  totalRows: number;
+  totalFiles: number;
+}
+
+export const RESTORED_SNAPSHOT = 'sunlake.restored-snapshot';
+
+/** A table's snapshots, oldest first. */
+export async function tableHistory(lake: Lake, name: TableName): Promise<SnapshotInfo[]> {
+  const metadata = (await lake.store.load(name))?.metadata;
+  return (metadata?.snapshots ?? [])
+    .toSorted((a, b) => a['sequence-number'] - b['sequence-number'] || a['timestamp-ms'] - b['timestamp-ms'])
+    .map(({ summary, ...snapshot }) => ({
+      snapshotId: String(snapshot['snapshot-id']),
+      parentId: snapshot['parent-snapshot-id']?.toString() ?? null,
+      committedAt: new Date(snapshot['timestamp-ms']),
+      operation: RESTORED_SNAPSHOT in summary ? 'rollback' : (summary.operation ?? ''),
+      isCurrent: snapshot['snapshot-id'] === metadata?.['current-snapshot-id'],
+      addedRows: Number(summary['added-records'] ?? 0),
+      deletedRows: Number(summary['deleted-records'] ?? 0),
+      totalRows: Number(summary['total-records'] ?? 0),
+      totalFiles: Number(summary['total-data-files'] ?? 0),
+    }));
+}
+
+export function isSnapshotId(text: string): boolean {
+  return /^\d+$/.test(text);
+}
+
+export function parseInstantMs(text: string): number {
+  const micros = parseValue('timestamptz', text);
+  if (micros !== undefined) return Math.floor(Number(micros) / 1000);
+  throw new InputError(
+    `"${text}" is neither a snapshot id nor a time. Write a time as 2025-02-14T09:15:00Z; without an offset it is UTC.`,
+  );
+}
+
+/** The snapshot that `when` means: an id as it is, or the one that was current at a time. Null is the empty table. */
+export async function resolveSnapshot(lake: Lake, name: TableName, when: string | Date): Promise<string | null> {
+  const table = await lake.store.load(name);
+  if (when instanceof Date || !isSnapshotId(when)) {
+    const instantMs = when instanceof Date ? when.getTime() : parseInstantMs(when);
+    return table ? snapshotAt(table, instantMs) : null;
+  }
+  if (!table) throw new InputError(`${qualifiedName(name)} has no snapshots yet.`);
+  return String(chooseSnapshot(table, when)?.['snapshot-id']);
+}
+
+function snapshotAt(table: LoadedTable, instantMs: number): string | null {
+  const log = table.metadata['snapshot-log'];
+  const entry = log.findLast((candidate) => candidate['timestamp-ms'] <= instantMs);
+  if (entry) return String(entry['snapshot-id']);
+  const [oldest] = log;
+  // The first snapshot a table ever had has the sequence number 1, and before it the table was empty.
+  if (!oldest || findSnapshot(table.metadata, oldest['snapshot-id'])?.['sequence-number'] === 1) return null;
+  throw new InputError(
+    `The snapshots of ${qualifiedName(table)} from before ${new Date(oldest['timestamp-ms']).toISOString()} have ` +
+      'expired. Give that time or a later one.',
+  );
+}
