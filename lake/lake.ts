@@ -57,10 +57,12 @@ export class IcebergLake implements Lake {
   ): Promise<T> {
     for (let count = 1; ; count++) {
       signal?.throwIfAborted();
+      const current = await this.table(table);
       try {
-        return await attempt(await this.table(table));
+        return await attempt(current);
       } catch (error) {
-        if (!(error instanceof CommitConflictError) || count === TRANSACTION_ATTEMPTS) throw error;
+        const isLostRace = error instanceof CommitConflictError || (await current.hasExpired());
+        if (!isLostRace || count === TRANSACTION_ATTEMPTS) throw error;
       }
       await backOff(count);
     }

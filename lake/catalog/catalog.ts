@@ -16,6 +16,8 @@ export interface LoadedTable extends TableName {
 export interface Catalog {
   list(): Promise<TableName[]>;
   load(table: TableName): Promise<LoadedTable | undefined>;
+  /** Where a new table would go; undefined if the catalog's server chooses. */
+  folderFor(table: TableName): string | undefined;
   /** Does nothing if the table exists. */
   create(table: TableDeclaration): Promise<void>;
   /** Throws `CommitConflictError` if nothing was changed because of a rival, `CommitUnknownError` if it cannot tell. */

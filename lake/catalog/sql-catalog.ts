@@ -78,8 +78,12 @@ export class SqlCatalog implements Catalog {
     }
   }
 
+  folderFor(table: TableName): string {
+    return joinLocation(this.warehouse, table.namespace, table.name);
+  }
+
   async create(table: TableDeclaration): Promise<void> {
-    const location = this.homeOf(table);
+    const location = this.folderFor(table);
     const file = await this.writeMetadata(location, 0, newMetadata(table, toUri(location), Date.now()));
     await this.database.change(
       `INSERT INTO iceberg_namespace_properties (catalog_name, namespace, property_key, property_value)
@@ -128,12 +132,8 @@ export class SqlCatalog implements Catalog {
     return rows.filter((row) => row.iceberg_type !== 'VIEW');
   }
 
-  private homeOf(table: TableName): string {
-    return joinLocation(this.warehouse, table.namespace, table.name);
-  }
-
   private async readMetadata(table: TableName, uri: string): Promise<TableMetadata> {
-    const atHome = joinLocation(this.homeOf(table), 'metadata', basename(uri));
+    const atHome = joinLocation(this.folderFor(table), 'metadata', basename(uri));
     const hasMoved = this.isPortable && atHome !== fromUri(uri) && (await this.storage.stat(atHome));
     const file = hasMoved ? atHome : fromUri(uri);
     return parseMetadata(await this.storage.read(file), file);
@@ -142,7 +142,7 @@ export class SqlCatalog implements Catalog {
   private remember({ namespace, name }: TableName, metadataUri: string, metadata: TableMetadata): LoadedTable {
     const written = fromUri(metadata.location);
     const travels = this.isPortable && FORMAT_VERSION_PROPERTY in metadata.properties && written.startsWith('/');
-    const location = travels ? this.homeOf({ namespace, name }) : written;
+    const location = travels ? this.folderFor({ namespace, name }) : written;
     const table = { namespace, name, metadata, metadataUri, location };
     this.lastLoaded.set(qualifiedName(table), table);
     return table;

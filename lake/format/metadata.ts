@@ -69,6 +69,10 @@ export interface StatisticsFile {
   'statistics-path': string;
 }
 
+export function isMetadataFile(location: string): boolean {
+  return /\/metadata\/[^./][^/]*\.metadata\.json(\.gz)?$/.test(location);
+}
+
 export function parseMetadata(bytes: Buffer, location: string): TableMetadata {
   const isGzip = bytes[0] === 0x1f && bytes[1] === 0x8b;
   let written: Partial<TableMetadata>;

@@ -5,7 +5,6 @@ import { qualifiedName } from '../../schemas/table.js';
 import type { TableName } from '../catalog/catalog.js';
 import { CommitConflictError } from '../errors.js';
 import type { ContentFile, Entry } from '../format/manifest.js';
-import { liveFileCount, type Manifest } from '../format/manifest-list.js';
 import { currentSnapshot, findSnapshot, type Snapshot } from '../format/metadata.js';
 import { keyOf, type Tuple } from '../format/partitions.js';
 import { Planner } from './planning.js';
@@ -76,12 +75,12 @@ async function propose(
     return [writer.deleted(entry), ...successors.map((file) => writer.added(file))];
   };
 
-  const isSmall = (manifest: Manifest): boolean => manifest.content === 0 && liveFileCount(manifest) < limit / 2;
   const touched = (await planner.readAround(change.partitions)).filter(({ entries }) =>
     entries.some((entry) => removed.has(entry.file.location)),
   );
   const groups = new Map(touched.map(({ manifest, entries }) => [manifest.manifest_path, entries.flatMap(rewrite)]));
-  const merged = unplaced.size === 0 ? [] : await planner.read(manifests.filter(isSmall));
+  const small = manifests.filter((manifest) => planner.isSmall(manifest, limit));
+  const merged = unplaced.size === 0 ? [] : await planner.read(small);
   const tail = [
     ...merged.flatMap(({ manifest, entries }) => groups.get(manifest.manifest_path) ?? entries.flatMap(rewrite)),
     ...[...unplaced.values()].flat().map((file) => writer.added(file)),

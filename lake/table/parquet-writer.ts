@@ -50,7 +50,7 @@ export class ParquetWriter {
   /** Streams a query into one file, in its order. */
   async writeFile(tuple: Tuple, query: RawSql): Promise<ContentFile | undefined> {
     const { columns, enums } = await this.matchColumns(tuple, query);
-    const [copied] = await this.copy(sql`SELECT ${columns} FROM (${query})`, sql``);
+    const [copied] = await this.copy(sql`SELECT ${columns} FROM (${query}\n)`, sql``);
     if (!copied || copied.count === 0) return undefined;
     const file = this.describe(copied, tuple, enums);
     this.checkPartition(file);
@@ -74,7 +74,7 @@ export class ParquetWriter {
     tuple: Tuple,
     query: RawSql,
   ): Promise<{ columns: RawSql[]; enums: Map<Field, readonly string[]> }> {
-    const statement = await this.session.connection.prepare(sql`SELECT * FROM (${query})`.text);
+    const statement = await this.session.connection.prepare(sql`SELECT * FROM (${query}\n)`.text);
     const names = Array.from({ length: statement.columnCount }, (_, index) => statement.columnName(index));
     const types = new Map(names.map((name, index) => [name, statement.columnType(index)]));
     statement.destroySync();

@@ -31,6 +31,12 @@ export class Planner {
     return (await this.store.list(this.table, this.snapshot)).filter((manifest) => liveFileCount(manifest) !== 0);
   }
 
+  /** Worth merging with others, where a manifest holds up to `limit` files. */
+  isSmall(manifest: Manifest, limit: number): boolean {
+    const isMergeable = manifest.content === 0 && manifest.partition_spec_id === this.table.metadata['default-spec-id'];
+    return isMergeable && liveFileCount(manifest) < limit / 3;
+  }
+
   read(manifests: readonly Manifest[]): Promise<ManifestContent[]> {
     return mapConcurrently(manifests, async (manifest) => {
       const entries = await this.store.entries(this.table, manifest);

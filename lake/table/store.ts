@@ -1,10 +1,13 @@
+import { basename } from 'node:path';
 import { InputError } from '../../schemas/errors.js';
 import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
 import type { Catalog, LoadedTable, TableName } from '../catalog/catalog.js';
 import { backOff, Turns } from '../concurrency.js';
-import { CommitConflictError, CommitUnknownError } from '../errors.js';
+import { CommitConflictError, CommitUnknownError, isMissingFile } from '../errors.js';
 import { FORMAT_VERSION, FORMAT_VERSION_PROPERTY, migration } from '../format/definition.js';
+import { isMetadataFile } from '../format/metadata.js';
 import { commitOn, type Update } from '../format/updates.js';
+import { joinLocation } from '../storage/locations.js';
 import type { Storage } from '../storage/storage.js';
 import { ManifestStore } from './manifest-store.js';
 import { hasMoved, relocation } from './relocate.js';
@@ -58,14 +61,26 @@ export class TableStore {
     );
   }
 
+  /** Reads a table's files, and starts again if upkeep removed one after the table had moved on. */
+  async readOurs<T>(name: TableName, ifAbsent: T, read: (table: LoadedTable) => Promise<T>): Promise<T> {
+    for (;;) {
+      const table = await this.loadOurs(name);
+      try {
+        return table ? await read(table) : ifAbsent;
+      } catch (error) {
+        if (!isMissingFile(error) || (await this.load(name))?.metadataUri === table?.metadataUri) throw error;
+      }
+    }
+  }
+
   /** The table, created or migrated if need be, and ready to be written. */
   async ensure(declaration: TableDeclaration): Promise<LoadedTable> {
     await this.prepareToWrite();
     const table = await this.loadOurs(declaration);
     if (table && migration(declaration, table.metadata).length === 0) return table;
-    if (!table) await this.catalog.create(declaration);
+    if (!table) await this.create(declaration);
     await this.update(declaration, async ({ metadata }) => ({ updates: migration(declaration, metadata) }));
-    return this.existing(declaration);
+    return this.ensure(declaration);
   }
 
   /** Before the first write to a lake that was moved or copied, makes all its tables name their new place. */
@@ -87,6 +102,20 @@ export class TableStore {
     await this.commit(name, propose);
   }
 
+  /** Sharing a folder with another table, such as one of SolarX's, would let either's upkeep ruin the other. */
+  private async create(table: TableDeclaration): Promise<void> {
+    const folder = this.catalog.folderFor(table);
+    const files = folder ? await this.storage.list(joinLocation(folder, 'metadata')) : [];
+    // A first version alone is from a creation that was interrupted, or is under way.
+    const isTaken = files.some(({ location }) => isMetadataFile(location) && !basename(location).startsWith('00000-'));
+    if (!isTaken) return this.catalog.create(table);
+    if (await this.catalog.load(table)) return;
+    throw new InputError(
+      `${folder} holds an Iceberg table that is not in this catalog, and Sunlake leaves it untouched. If it is ` +
+        "Sunlake's, restore its catalog. Otherwise use another warehouse; `sunlake import` brings SolarX tables over.",
+    );
+  }
+
   private async settle(): Promise<void> {
     for (const name of await this.catalog.list()) {
       const table = await this.load(name).catch((error) => {
@@ -101,8 +130,12 @@ export class TableStore {
   private commit(name: TableName, propose: (current: LoadedTable) => Promise<Proposal>): Promise<void> {
     return this.commitTurns.take([qualifiedName(name)], async () => {
       for (let attempt = 1, unanswered = 0; ; attempt++) {
-        const current = await this.existing(name);
-        const { updates, written = [] } = await propose(current);
+        const made = await this.readOurs(name, undefined, async (current) => ({
+          current,
+          ...(await propose(current)),
+        }));
+        if (!made) throw notInCatalog(name);
+        const { current, updates, written = [] } = made;
         if (updates.length === 0) return;
         try {
           return await this.catalog.commit(current, commitOn(current.metadata, updates));
@@ -115,10 +148,8 @@ export class TableStore {
       }
     });
   }
+}
 
-  private async existing(name: TableName): Promise<LoadedTable> {
-    const table = await this.loadOurs(name);
-    if (!table) throw new InputError(`${qualifiedName(name)} is not in the catalog.`);
-    return table;
-  }
+function notInCatalog(name: TableName): Error {
+  return new InputError(`${qualifiedName(name)} is not in the catalog.`);
 }
