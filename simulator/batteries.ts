@@ -1,3 +1,5 @@
+import { sumOf } from '../schemas/collections.js';
+
 /**
  * The home's batteries work in parallel, each taking a share of the flow in proportion to its size, so one number
  * describes them all: the charge, in ten-millionths of full. Whole numbers keep every step exact.
@@ -34,7 +36,7 @@ export function storedWh(capacityKwh: number, charge: number): number {
 
 /** The change of charge that each second's surplus or deficit asks for, within the batteries' rates. */
 export function chargeDemands(bank: readonly Battery[], solarWh: Float64Array, loadWh: Float64Array): Float64Array {
-  const bankWh = 1000 * bank.reduce((sum, battery) => sum + battery.capacityKwh, 0);
+  const bankWh = 1000 * sumOf(bank, (battery) => battery.capacityKwh);
   return solarWh.map((generatedWh, second) => {
     const demand = Math.trunc(((generatedWh - (loadWh[second] ?? 0)) / bankWh) * FULL_CHARGE);
     return Math.min(MAX_GAIN_PER_SECOND, Math.max(-MAX_LOSS_PER_SECOND, demand));

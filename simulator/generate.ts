@@ -73,7 +73,7 @@ function planDailyFiles(request: GenerateRequest, simulated: SimulatedHome, date
     if (kind.source === 'solarx-kafka') {
       if (latest?.day.date !== date) latest = simulated.bySecond(date);
       const messages = messagesOf(kind.stream, latest, { hourlyTotals: !request.briefLogs });
-      return pipeline(blocksOf(messages), createWriteStream(path));
+      return pipeline(blocksOf(messages), createWriteStream(path, { highWaterMark: 4 * 1024 * 1024 }));
     }
     const { day, weather, load } = simulated.hourly(date);
     const csv = { session, day, stepMs, path };
@@ -87,15 +87,16 @@ function planDailyFiles(request: GenerateRequest, simulated: SimulatedHome, date
   );
 }
 
-function* blocksOf(messages: Messages): Generator<string> {
+/** The messages are ASCII, for which Latin-1 is the cheapest encoder. */
+function* blocksOf(messages: Messages): Generator<Buffer> {
   let block = '';
   for (const message of messages) {
     block += `${message}\n`;
-    if (block.length < 256 * 1024) continue;
-    yield block;
+    if (block.length < 64 * 1024) continue;
+    yield Buffer.from(block, 'latin1');
     block = '';
   }
-  yield block;
+  yield Buffer.from(block, 'latin1');
 }
 
 async function putInPlace(request: GenerateRequest, file: PlannedFile, session: Session): Promise<GeneratedFile> {

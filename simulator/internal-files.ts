@@ -1,5 +1,6 @@
 import type { Session } from '../lake/duck.js';
 import { joinSql, type RawSql, sql } from '../lake/sql.js';
+import { groupBy } from '../schemas/collections.js';
 import { type LocalDay, MS_PER_HOUR, MS_PER_QUARTER, wallClockMs } from './clock.js';
 import type { HourlyCurve } from './curve.js';
 import type { LoadRange } from './load.js';
@@ -18,40 +19,54 @@ interface Run {
   count: number;
 }
 
+type Line = [first: number, risePerSample: number];
+
+const ROWS_PER_BRANCH = 200_000;
+
 export async function writeWeatherCsv(request: CsvRequest, weather: DayWeather): Promise<void> {
-  const columns = sql`round(irradiance, 9) AS solar_intensity, round(temperature, 9) AS temp`;
-  await writeCsv(request, columns, (run) => {
-    const irradiance = alongRun(request, run, weather.irradianceWPerM2, 'per step');
-    const temperature = alongRun(request, run, weather.temperatureC, 'per time covered');
-    return sql`${irradiance} AS irradiance, ${temperature} AS temperature`;
-  });
+  await writeCsv(request, sql`round(a, 9) AS solar_intensity, round(b, 9) AS temp`, (run) => [
+    lineAlong(request, run, weather.irradianceWPerM2, 'per step'),
+    lineAlong(request, run, weather.temperatureC, 'per time covered'),
+  ]);
 }
 
 export async function writeLoadCsv(request: CsvRequest, load: LoadRange): Promise<void> {
   const stepHours = request.stepMs / MS_PER_HOUR;
   const columns = sql`
-    min_w * ${stepHours} AS min_consumption_wh,
-    (min_w + spread_w) * ${stepHours} AS max_consumption_wh,
-    (min_w + spread_w / 2) * ${stepHours} AS avg_consumption_wh`;
-  await writeCsv(request, columns, (run) => {
-    const minW = alongRun(request, run, load.minW, 'per step');
-    const spreadW = alongRun(request, run, load.spreadW, 'per step');
-    return sql`${minW} AS min_w, ${spreadW} AS spread_w`;
-  });
+    a * ${stepHours} AS min_consumption_wh,
+    (a + b) * ${stepHours} AS max_consumption_wh,
+    (a + b / 2) * ${stepHours} AS avg_consumption_wh`;
+  await writeCsv(request, columns, (run) => [
+    lineAlong(request, run, load.minW, 'per step'),
+    lineAlong(request, run, load.spreadW, 'per step'),
+  ]);
 }
 
-/** JavaScript works out each run's two ends, and DuckDB fills in and prints the millions of rows between them. */
-async function writeCsv(request: CsvRequest, columns: RawSql, valuesOf: (run: Run) => RawSql): Promise<void> {
+/**
+ * JavaScript works out two lines for each run, and DuckDB fills in and prints the millions of rows along them.
+ * `columns` calls the lines' values `a` and `b`.
+ */
+async function writeCsv(request: CsvRequest, columns: RawSql, linesOf: (run: Run) => [Line, Line]): Promise<void> {
   const { session, day, stepMs, path } = request;
-  const runs = runsOf(day, stepMs).map(
-    (run) => sql`
-      SELECT ${wallClockMs(day, run.firstMs)}::BIGINT + sample * ${stepMs} AS clock_ms, ${valuesOf(run)}
-      FROM range(${run.count}) samples(sample)`,
+  // DuckDB expands all of a branch's runs at once.
+  const branches = groupBy(runsOf(day, stepMs), (run) =>
+    Math.floor((run.firstMs - day.startMs) / stepMs / ROWS_PER_BRANCH),
   );
+  const samples = [...branches.values()].map((runs) => {
+    const rows = runs.map((run) => sql`(${wallClockMs(day, run.firstMs)}, ${run.count}, ${linesOf(run).flat()})`);
+    return sql`
+      SELECT *, unnest(range(count)) AS sample
+      FROM (VALUES ${rows}) runs(first_ms, count, first_a, rise_a, first_b, rise_b)`;
+  });
   const stampFormat = stepMs % 1000 === 0 ? '%Y-%m-%d %H:%M:%S' : '%Y-%m-%d %H:%M:%S.%g';
   await session.run(sql`
-    COPY (SELECT strftime(epoch_ms(clock_ms), ${stampFormat}) AS timestamp, ${columns} FROM (${joinSql(runs, ' UNION ALL ')}))
-    TO ${path} (FORMAT csv, HEADER)`);
+    COPY (
+      SELECT strftime(epoch_ms(first_ms + sample * ${stepMs}), ${stampFormat}) AS timestamp, ${columns}
+      FROM (
+        SELECT *, first_a + rise_a::DOUBLE * sample AS a, first_b + rise_b::DOUBLE * sample AS b
+        FROM (${joinSql(samples, ' UNION ALL ')})
+      )
+    ) TO ${path} (FORMAT csv, HEADER)`);
 }
 
 /** One run for the samples within each quarter hour, and one for a sample that reaches into the next. */
@@ -70,17 +85,17 @@ function runsOf(day: LocalDay, stepMs: number): Run[] {
  * Each sample is the curve's mean over its step, which conserves energy at any step. Where the day ends within the
  * last step, a power is spread over the whole step, as a reader will multiply by that.
  */
-function alongRun(
+function lineAlong(
   { day, stepMs }: CsvRequest,
   run: Run,
   curve: HourlyCurve,
   averaged: 'per step' | 'per time covered',
-): RawSql {
+): Line {
   const sampleAt = (atMs: number): number => {
     const coveredMs = Math.min(stepMs, day.endMs - atMs);
     return curve.meanOver(atMs, atMs + coveredMs) * (averaged === 'per step' ? coveredMs / stepMs : 1);
   };
   const first = sampleAt(run.firstMs);
   const rise = run.count > 1 ? (sampleAt(run.firstMs + (run.count - 1) * stepMs) - first) / (run.count - 1) : 0;
-  return sql`${first}::DOUBLE + ${rise}::DOUBLE * sample`;
+  return [first, rise];
 }

@@ -1,3 +1,4 @@
+import { sumOf } from '../schemas/collections.js';
 import type { Stream } from '../schemas/streams.js';
 import { type Battery, storedWh } from './batteries.js';
 import { MS_PER_HOUR, MS_PER_MINUTE, wallClockMs } from './clock.js';
@@ -41,44 +42,48 @@ function* batteryMessages(simulated: SimulatedDay, options: MessageOptions): Mes
   const { bank } = simulated;
   const { startCharge, charges } = simulated.charging();
   const hourly = options.hourlyTotals ? hourlyTotals('hourly_discharging') : undefined;
-  const bankKwh = bank.reduce((sum, battery) => sum + battery.capacityKwh, 0);
+  const bankKwh = sumOf(bank, (battery) => battery.capacityKwh);
   const describers = bank.map(batteryDescriber);
   for (const { second, hour, stamp } of secondsOf(simulated)) {
     const charge = charges[second] ?? 0;
     const gain = charge - (charges[second - 1] ?? startCharge);
-    const state = `"is_charging": ${gain > 0 ? 1 : 0}, "status": "${statusOf(gain)}"`;
-    const batteries = describers.map((describe) => describe(charge, state)).join(', ');
+    let batteries = '';
+    for (const describe of describers) batteries += describe(charge, gain);
     const dischargedWh = storedWh(bankKwh, Math.max(0, -gain));
     yield `{"time_stamp": "${stamp}", "batteries": {${batteries}}${hourly?.(hour, dischargedWh) ?? ''}}`;
   }
 }
 
-function batteryDescriber(battery: Battery): (charge: number, state: string) => string {
+function batteryDescriber(battery: Battery, index: number): (charge: number, gain: number) => string {
   const { name, capacityKwh, maxChargeWhPerSecond, maxOutputWhPerSecond } = battery;
-  const head = `"${name}": {"capacity_kwh": ${capacityKwh}, "max_charge_speed_w": ${maxChargeWhPerSecond}`;
-  const tail = `"max_output_w": ${maxOutputWhPerSecond}}`;
-  return (charge, state) => `${head}, "current_energy_wh": ${storedWh(capacityKwh, charge)}, ${state}, ${tail}`;
-}
-
-function statusOf(gain: number): string {
-  if (gain === 0) return 'ideal';
-  return gain > 0 ? 'charging' : 'discharging';
+  const ratings = `"capacity_kwh": ${capacityKwh}, "max_charge_speed_w": ${maxChargeWhPerSecond}`;
+  const head = flat(`${index > 0 ? ', ' : ''}"${name}": {${ratings}, "current_energy_wh": `);
+  const tails = ['discharging', 'ideal', 'charging'].map((status) =>
+    flat(
+      `, "is_charging": ${Number(status === 'charging')}, "status": "${status}", "max_output_w": ${maxOutputWhPerSecond}}`,
+    ),
+  );
+  return (charge, gain) => head + storedWh(capacityKwh, charge) + tails[Math.sign(gain) + 1];
 }
 
 /** Adds energy to an hour's total, and gives the member of the message that lists the totals so far. */
 function hourlyTotals(field: string): (hour: number, energyWh: number) => string {
-  let finishedHours = '';
-  let openHour: number | undefined;
+  let head = `, "${field}": {`;
+  let openHour = -1;
   let openWh = 0;
   return (hour, energyWh) => {
-    if (openHour !== undefined && hour > openHour) {
-      finishedHours += `"${openHour}": ${Math.round(openWh)}, `;
-      openWh = 0;
+    if (hour > openHour) {
+      head = flat(`${head}${openHour < 0 ? '' : `${Math.round(openWh)}, `}"${hour}": `);
+      [openHour, openWh] = [hour, 0];
     }
-    openHour = Math.max(hour, openHour ?? 0);
     openWh += energyWh;
-    return `, "${field}": {${finishedHours}"${openHour}": ${Math.round(openWh)}}`;
+    return `${head}${Math.round(openWh)}}`;
   };
+}
+
+/** V8 keeps joined text as a tree of its pieces, and would walk that tree again for every message that holds it. */
+function flat(text: string): string {
+  return Buffer.from(text).toString();
 }
 
 const TWO_DIGITS = Array.from({ length: 60 }, (_, value) => String(value).padStart(2, '0'));
