@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { homeId, localDate, timeZone } from '../fields.js';
 import { fileOptions } from './files.js';
 import { panelsConfig, SOLARX_PANELS } from './panel.js';
+import { tariffConfig } from './tariff.js';
 
 export const homeConfig = z.strictObject({
   id: homeId,
@@ -14,5 +15,6 @@ export const homeConfig = z.strictObject({
   panels: panelsConfig.prefault(SOLARX_PANELS),
   appliances: z.strictObject({ since: localDate.optional() }).prefault({}),
   files: fileOptions.prefault({}),
+  tariff: tariffConfig.optional(),
 });
 export type HomeConfig = z.infer<typeof homeConfig>;

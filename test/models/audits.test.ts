@@ -57,7 +57,7 @@ it('has a blocking audit for each kind of damage, which keeps the day from count
     );
     expect((await project.task('runAudits', { dates: [DAY] })).failures, audit).toMatchObject([{ date: DAY }]);
     expect(await project.value('SELECT failure FROM {warehouse_days}')).toContain(audit);
-    await (await project.lake.table(table)).commitPartitions([partition], await sound.files(partition));
+    await (await project.lake.table(table)).commitPartitions([partition], await sound.files());
   }
   expect((await project.task('describeDays', { from: DAY, to: DAY })).failed).toEqual([DAY]);
   expect(await project.run(DAY)).toMatchObject({ changedDates: [DAY], failures: [] });
