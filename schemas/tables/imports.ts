@@ -1,0 +1,91 @@
+import { column, identity, monthOf, type TableDeclaration } from '../table.js';
+import {
+  fileColumn,
+  fileIdColumn,
+  homeIdColumn,
+  localDateColumn,
+  RAW_NAMESPACE,
+  STATE_NAMESPACE,
+  sourceColumn,
+} from './columns.js';
+
+const lineColumn = column('line', 'long', 'The line in the file, from 1');
+
+export const meterReadings: TableDeclaration = {
+  namespace: RAW_NAMESPACE,
+  name: 'meter_readings',
+  description: 'Imported energy of the grid, of batteries and of inverters on standby. These rows do not expire.',
+  columns: [
+    column('timestamp', 'timestamptz', 'The instant at which the reading starts'),
+    column('flow', 'string', '`grid_import`, `grid_export`, `battery_charge`, `battery_discharge` or `standby`'),
+    column('device', 'string', 'The meter or register; empty for the whole home'),
+    column('energy_wh', 'double', 'Energy during the reading, never negative', 'Wh'),
+    homeIdColumn,
+    localDateColumn,
+    sourceColumn,
+    fileIdColumn,
+    column('duration_us', 'long', 'The time that the reading covers', 'µs'),
+    column('span_s', 'int', 'Where the row is a share of a longer measurement, its length', 's'),
+  ],
+  grain: ['home_id', 'flow', 'device', 'timestamp'],
+  partitionBy: [identity('home_id'), monthOf('local_date')],
+};
+
+export const inverterReadings: TableDeclaration = {
+  namespace: RAW_NAMESPACE,
+  name: 'inverter_readings',
+  description: 'What each good line of a solarmonj or jfy-monitor log says besides energy. These rows do not expire.',
+  columns: [
+    column('timestamp', 'timestamptz', 'When it was logged'),
+    column('temperature_c', 'double', "The inverter's temperature", '°C'),
+    column('power_w', 'double', 'Power as logged; it does not add up to the energy counter', 'W'),
+    column('dc_voltage_v', 'double', 'Voltage of the panels', 'V'),
+    column('current_a', 'double', 'Current', 'A'),
+    column('ac_voltage_v', 'double', 'Voltage of the grid, as logged', 'V'),
+    homeIdColumn,
+    fileIdColumn,
+    lineColumn,
+  ],
+  grain: ['home_id', 'file_id', 'line'],
+  partitionBy: [identity('home_id')],
+};
+
+export const importedFiles: TableDeclaration = {
+  namespace: STATE_NAMESPACE,
+  name: 'imported_files',
+  description: 'The files that `sunlake import` has read, and how it read each.',
+  columns: [
+    homeIdColumn,
+    fileColumn,
+    fileIdColumn,
+    column('origin', 'string', 'Where it was imported from'),
+    column('fingerprint', 'string', "A hash of the file's bytes"),
+    column('size_bytes', 'long', "The file's size", 'bytes'),
+    column('format', 'string', 'The preset that read it, or `general`'),
+    column('options', 'string', 'The flags and the saved mapping that it was given, as JSON'),
+    column('channels', 'string', 'The role, kind, unit and device of each column that is read, as a JSON list'),
+    column('settings', 'string', 'A hash of the settings under which it was read'),
+    column('first_at', 'timestamptz', 'Its earliest stamp'),
+    column('last_at', 'timestamptz', 'Its latest stamp'),
+  ],
+  grain: ['home_id', 'file'],
+  partitionBy: [identity('home_id')],
+};
+
+export const importedValues: TableDeclaration = {
+  namespace: STATE_NAMESPACE,
+  name: 'imported_values',
+  description: 'Each value of each imported file, as written. The raw rows of imports are worked out from these.',
+  columns: [
+    homeIdColumn,
+    fileIdColumn,
+    lineColumn,
+    column('channel', 'int', 'Its place in `imported_files.channels`, from 0'),
+    column('timestamp', 'timestamptz', "The line's stamp"),
+    column('end_timestamp', 'timestamptz', "The line's second stamp, in a file that says when each interval ends"),
+    column('value', 'double', "The number, in its channel's unit"),
+    column('problem', 'string', 'Why the value or its stamp could not be read'),
+  ],
+  grain: ['home_id', 'file_id', 'line', 'channel'],
+  partitionBy: [identity('home_id')],
+};
