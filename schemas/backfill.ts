@@ -1,0 +1,34 @@
+import { z } from 'zod';
+import { homeId, localDate, source } from './fields.js';
+
+const count = z.int().min(0);
+const dayMessage = z.object({ home: homeId, date: localDate, message: z.string() });
+
+const backfillResult = z.object({
+  /** How many days of each home came to each end. */
+  homes: z.array(z.object({ home: homeId, loaded: count, unchanged: count, empty: count, failed: count })),
+  /** The first hundred of each. `sunlake status` has them all. */
+  failures: z.array(dayMessage),
+  warnings: z.array(dayMessage),
+});
+export type BackfillResult = z.infer<typeof backfillResult>;
+
+export const backfillInput = z
+  .strictObject({
+    from: localDate,
+    to: localDate,
+    source: source.optional(),
+    /** Without one, every home. */
+    home: homeId.optional(),
+    concurrency: z.int().min(1).max(100).optional(),
+    only: z.enum(['missing', 'failed']).optional(),
+    /** Only these days of the range. */
+    dates: z.array(localDate).optional(),
+    /** What a run hands to the one that continues it. */
+    carried: z.object({ position: count, result: backfillResult }).optional(),
+  })
+  .refine(({ from, to }) => from <= to, { path: ['to'], message: 'expected a day no earlier than "from"' });
+export type BackfillInput = z.infer<typeof backfillInput>;
+
+export const dailyInput = z.strictObject({ home: homeId.optional() });
+export type DailyInput = z.infer<typeof dailyInput>;
