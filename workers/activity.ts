@@ -38,7 +38,7 @@ export function asActivity<Input, Summary>(task: Task<Input, Summary>): (input: 
 /** A new error, since the history would otherwise keep the original's causes and any secret in them. */
 function asFailure(error: unknown): ApplicationFailure {
   const nonRetryable = error instanceof InputError;
-  const type = nonRetryable ? 'InputError' : error instanceof Error ? error.name : 'Error';
+  const type = error instanceof Error ? error.name : 'Error';
   const failure = ApplicationFailure.create({ message: redact(messageOf(error)), type, nonRetryable });
   failure.stack = error instanceof Error && !nonRetryable ? redact(error.stack ?? '') : '';
   return failure;

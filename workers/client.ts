@@ -1,28 +1,71 @@
-import { Client, Connection, isGrpcServiceError } from '@temporalio/client';
+import { setTimeout as sleep } from 'node:timers/promises';
+import {
+  Client,
+  Connection,
+  defaultGrpcRetryOptions,
+  isGrpcServiceError,
+  makeGrpcRetryInterceptor,
+} from '@temporalio/client';
 import { InputError, messageOf } from '../schemas/errors.js';
 import type { Target } from './target.js';
 
 const GRPC_NOT_FOUND = 5;
+/** Enough to ride out a restart of the server. */
+const CALL_ATTEMPTS = 30;
+const ATTEMPT_MS = 10_000;
+const PAUSE_MS = 1000;
 
-/** Waits up to `patienceMs` for the server to answer. Close `client.connection` after use. */
-export async function connectClient(target: Target, patienceMs = target.lease ? 60_000 : 10_000): Promise<Client> {
-  const { namespace, connection: options } = target;
-  let connection: Connection | undefined;
-  try {
+/** Keeps trying for `patienceMs`. Close `client.connection` after use. */
+export async function connectClient(
+  target: Target,
+  { patienceMs = target.lease ? 60_000 : 0, signal }: { patienceMs?: number; signal?: AbortSignal } = {},
+): Promise<Client> {
+  const deadline = Date.now() + patienceMs;
+  for (;;) {
+    try {
+      return await connectOnce(target);
+    } catch (error) {
+      signal?.throwIfAborted();
+      if (Date.now() >= deadline) throw explained(error, target);
+      await sleep(PAUSE_MS);
+    }
+  }
+}
+
+async function connectOnce({ namespace, connection: options }: Target): Promise<Client> {
+  let hasAnswered = false;
+  const retry = defaultGrpcRetryOptions({ maxAttempts: CALL_ATTEMPTS });
+  const connection = Connection.lazy({
+    ...options,
     // gRPC's pause between attempts to reconnect would grow to two minutes.
-    const channelArgs = { 'grpc.max_reconnect_backoff_ms': 2000 };
-    connection = Connection.lazy({ ...options, connectTimeout: patienceMs, channelArgs });
-    await connection.ensureConnected();
-    if (!target.lease) await connection.workflowService.describeNamespace({ namespace });
+    channelArgs: { 'grpc.max_reconnect_backoff_ms': 2000 },
+    // A server that has never answered is more likely a wrong setting than a passing fault.
+    interceptors: [
+      makeGrpcRetryInterceptor({
+        ...retry,
+        retryableDecider: (...call) => hasAnswered && retry.retryableDecider(...call),
+      }),
+    ],
+  });
+  try {
+    const describe = (): Promise<unknown> => connection.workflowService.describeNamespace({ namespace });
+    await connection.withDeadline(Date.now() + ATTEMPT_MS, describe);
+    hasAnswered = true;
     return new Client({ connection, namespace });
   } catch (error) {
-    await connection?.close();
-    const isUnknown = isGrpcServiceError(error) && error.code === GRPC_NOT_FOUND;
-    throw new InputError(
-      isUnknown
-        ? `Temporal at ${options.address} has no namespace "${namespace}". Create it, or change TEMPORAL_NAMESPACE.`
-        : `Cannot use Temporal at ${options.address}: ${messageOf(error)}. Check that it is running, and check ` +
-            'TEMPORAL_ADDRESS, TEMPORAL_TLS and TEMPORAL_API_KEY.',
+    await connection.close();
+    throw error;
+  }
+}
+
+function explained(error: unknown, { namespace, connection: { address } }: Target): InputError {
+  if (isGrpcServiceError(error) && error.code === GRPC_NOT_FOUND) {
+    return new InputError(
+      `Temporal at ${address} has no namespace "${namespace}". Create it, or set TEMPORAL_NAMESPACE.`,
     );
   }
+  return new InputError(
+    `Cannot use Temporal at ${address}: ${messageOf(error)}\n` +
+      'Check that it is running, and check TEMPORAL_ADDRESS, TEMPORAL_TLS and TEMPORAL_API_KEY.',
+  );
 }

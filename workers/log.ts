@@ -20,12 +20,15 @@ export function createLogger(defaultLevel: string, stream?: DestinationStream): 
       hooks: { streamWrite: (line) => redact(line) },
       redact: { paths: ['taskToken'], remove: true },
     },
-    stream ?? (process.stderr.isTTY ? { write: writePlainLine } : destination({ dest: 2, sync: true })),
+    stream ??
+      (process.stderr.isTTY
+        ? { write: (json) => console.error(plainLine(json)) }
+        : destination({ dest: 2, sync: true })),
   );
 }
 
-function writePlainLine(json: string): void {
+export function plainLine(json: string): string {
   const { time, level, msg, workflowId, activityType, error } = JSON.parse(json);
   const details = [workflowId, activityType, error].filter((detail) => typeof detail === 'string');
-  process.stderr.write(`${printable([time.slice(11, 19), level.padEnd(5), msg, ...details].join('  '))}\n`);
+  return printable([time.slice(11, 19), level.padEnd(5), msg, ...details].join('  '));
 }

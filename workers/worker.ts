@@ -1,6 +1,5 @@
 import { fileURLToPath } from 'node:url';
 import { type CustomSlotSupplier, type LogMetadata, NativeConnection, Runtime, Worker } from '@temporalio/worker';
-import type { Task } from '../activities/task.js';
 import { asActivity, HEARTBEAT_MS } from './activity.js';
 import type { Logger } from './log.js';
 import type { Slots } from './slots.js';
@@ -8,7 +7,8 @@ import { TASK_QUEUE, type Target } from './target.js';
 
 export interface WorkerOptions {
   target: Target;
-  tasks: Record<string, Task<never, unknown>>;
+  /** By name. */
+  tasks: object;
   slots: Slots;
   /** How long running tasks may go on after `stop`, before they are cancelled for another worker to resume. */
   graceMs: number;

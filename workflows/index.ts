@@ -1,3 +1,5 @@
-// The entry of the workflow bundle.
+// The entry of the workflow bundle. A workflow that a command runs is listed in dags.ts too.
+export { backfillWorkflow } from './backfill.js';
+export { dailyWorkflow } from './daily.js';
 export { rawWorkflow } from './raw.js';
 export { warehouseWorkflow } from './warehouse.js';

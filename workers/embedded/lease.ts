@@ -1,11 +1,11 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { messageOf } from '../../schemas/errors.js';
+import { InputError, messageOf } from '../../schemas/errors.js';
 import { findTemporalBinary } from '../binary/find.js';
 import { repeat } from '../repeat.js';
 import { isLocked, lock, tryLock, type Unlock } from './lock.js';
 import { choosePorts, isListening, LOOPBACK, type PortWish } from './ports.js';
-import { PortTakenError, readServerRecord, type ServerRecord, startServer, stopServer } from './server.js';
+import { PortTakenError, readServerRecord, type ServerRecord, startServer, stateFolder, stopServer } from './server.js';
 
 export interface LeaseOptions {
   projectFolder: string;
@@ -46,12 +46,17 @@ export async function leaseServer(options: LeaseOptions): Promise<Lease> {
     if (await isListening(port)) return;
     await behindGate(projectFolder, () => revive(options, { port, uiPort })).catch((error) => note(messageOf(error)));
   });
+  const leaveAndStopIfLast = async (): Promise<void> => {
+    leave();
+    if (!isLocked(lockFile(projectFolder, 'users'))) await stopServer(stateFolder(projectFolder));
+  };
+  // After a crash or a second Ctrl-C nothing can be awaited, but the server is killed before the first await.
+  const onExit = (): void => void (tryLock(lockFile(projectFolder, 'gate'), 'exclusive') && leaveAndStopIfLast());
+  process.once('exit', onExit);
   const release = async (): Promise<void> => {
     await stopWatching();
-    await behindGate(projectFolder, async () => {
-      leave();
-      if (!isLocked(lockFile(projectFolder, 'users'))) await stopServer(stateFolder(projectFolder));
-    });
+    await behindGate(projectFolder, leaveAndStopIfLast);
+    process.off('exit', onExit);
   };
   return { port, uiPort, address: `${LOOPBACK}:${port}`, uiAddress: `http://${LOOPBACK}:${uiPort}`, release };
 }
@@ -68,10 +73,6 @@ export function hasResidentWorker(projectFolder: string): boolean {
 /** Returns nothing if the project has an `up` already. */
 export function claimUp(projectFolder: string): Unlock | undefined {
   return tryLock(lockFile(projectFolder, 'up'), 'exclusive');
-}
-
-export function stateFolder(projectFolder: string): string {
-  return join(projectFolder, '.sunlake');
 }
 
 type Ports = Pick<ServerRecord, 'port' | 'uiPort'>;
@@ -109,6 +110,8 @@ async function behindGate<T>(projectFolder: string, work: () => Promise<T>): Pro
 }
 
 function lockFile(projectFolder: string, name: LockName): string {
+  if (!existsSync(projectFolder))
+    throw new InputError(`There is no folder ${projectFolder}. "sunlake init" makes a project.`);
   mkdirSync(stateFolder(projectFolder), { recursive: true });
   return join(stateFolder(projectFolder), `${name}.lock`);
 }

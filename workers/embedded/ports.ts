@@ -11,25 +11,25 @@ export interface PortWish {
 }
 
 /** Holds each port until all are chosen, so that no two are the same. */
-export async function choosePorts(wishes: PortWish[]): Promise<number[]> {
+export async function choosePorts(wishes: PortWish[], host = LOOPBACK): Promise<number[]> {
   const holders: Server[] = [];
   try {
-    for (const wish of wishes) holders.push(await hold(wish));
+    for (const wish of wishes) holders.push(await hold(wish, host));
     return holders.map((holder) => (holder.address() as AddressInfo).port);
   } finally {
     await Promise.all(holders.map((holder) => once(holder.close(), 'close')));
   }
 }
 
-async function hold({ port, required }: PortWish): Promise<Server> {
+async function hold({ port, required }: PortWish, host: string): Promise<Server> {
   // A client that is waiting for the server to come back must not keep the port open.
   const server = createServer((socket) => socket.destroy());
   try {
-    await listen(server, port, LOOPBACK);
+    await listen(server, port, host);
     return server;
   } catch (error) {
     if (required || port === 0) throw error;
-    return hold({ port: 0 });
+    return hold({ port: 0 }, host);
   }
 }
 

@@ -30,6 +30,10 @@ const DYNAMIC_CONFIG = [
 
 export class PortTakenError extends InputError {}
 
+export function stateFolder(projectFolder: string): string {
+  return join(projectFolder, '.sunlake');
+}
+
 /** Spawns the server before it first yields, and resolves when the server is ready. */
 export async function startServer(binary: string, folder: string, port: number, uiPort: number): Promise<ServerRecord> {
   const database = join(folder, 'temporal.db');

@@ -1,0 +1,44 @@
+import { InputError } from '../../schemas/errors.js';
+import { claimUp } from '../../workers/embedded/lease.js';
+import type { PortWish } from '../../workers/embedded/ports.js';
+import { backfillFormUrl } from '../../workers/web-ui.js';
+import type { EndpointFlags } from '../workflow-options.js';
+import { runWorker, type Surroundings } from './worker.js';
+
+export interface UpOptions extends EndpointFlags {
+  projectFolder: string;
+  port?: number;
+  uiPort?: number;
+}
+
+export type Service = (surroundings: Surroundings, options: UpOptions) => Promise<void> | void;
+
+/** What `up` starts, in this order, once the server and the worker are running. */
+const SERVICES: Service[] = [describeServer, startSchedules];
+
+export async function up(options: UpOptions): Promise<void> {
+  const unclaim = claimUp(options.projectFolder);
+  if (!unclaim) throw new InputError(`"sunlake up" is already running in ${options.projectFolder}.`);
+  const wish = (port: number | undefined, usual: number): PortWish => ({ port: port ?? usual, required: !!port });
+  try {
+    await runWorker({ ...options, ports: [wish(options.port, 7233), wish(options.uiPort, 8233)] }, async (around) => {
+      for (const start of SERVICES) await start(around, options);
+    });
+  } finally {
+    unclaim();
+  }
+}
+
+function describeServer({ target: { lease, namespace }, addresses, logger }: Surroundings, asked: UpOptions): void {
+  if (!lease) return;
+  if ((asked.port && asked.port !== lease.port) || (asked.uiPort && asked.uiPort !== lease.uiPort)) {
+    logger.warn('Another command had already started the server, so it keeps the ports that it has.');
+  }
+  addresses.Backfill = backfillFormUrl({ address: lease.uiAddress, namespace });
+}
+
+async function startSchedules({ client, projectFolder }: Surroundings): Promise<void> {
+  const { readProjectConfig } = await import('../../sources/config.js');
+  const { scheduleDefinitions, syncSchedules } = await import('../../workers/schedules.js');
+  await syncSchedules(client, scheduleDefinitions(await readProjectConfig(projectFolder)));
+}

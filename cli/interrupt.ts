@@ -1,0 +1,26 @@
+import { tell } from './output/messages.js';
+
+const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
+/** npm passes on a Ctrl-C that the terminal has already sent to every process. */
+const ECHO_MS = 1000;
+
+/** Runs `work` with a signal that Ctrl-C or SIGTERM aborts. A second Ctrl-C exits at once. */
+export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+  const interrupt = new AbortController();
+  let firstAt = 0;
+  const onSignal = (name: NodeJS.Signals): void => {
+    if (interrupt.signal.aborted) {
+      if (name === 'SIGINT' && Date.now() - firstAt > ECHO_MS) process.exit(1);
+      return;
+    }
+    firstAt = Date.now();
+    if (name === 'SIGINT' && process.stderr.isTTY) tell('\nStopping. Press Ctrl-C again to stop at once.');
+    interrupt.abort(new Error('Interrupted. Run the command again to finish.'));
+  };
+  for (const name of SIGNALS) process.on(name, onSignal);
+  try {
+    return await work(interrupt.signal);
+  } finally {
+    for (const name of SIGNALS) process.off(name, onSignal);
+  }
+}

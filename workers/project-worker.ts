@@ -1,0 +1,73 @@
+import { type Client, WorkflowFailedError, WorkflowNotFoundError } from '@temporalio/client';
+import { msToTs } from '@temporalio/common';
+import type { WarehouseRun } from '../activities/task.js';
+import type { Logger } from './log.js';
+import { TASK_QUEUE, type Target } from './target.js';
+import { type Handover, openTasks } from './tasks.js';
+import { installRuntime, type RunningWorker, startWorker } from './worker.js';
+
+export interface ProjectWorkerOptions {
+  projectFolder: string;
+  target: Target;
+  client: Client;
+  logger: Logger;
+  graceMs: number;
+  metricsAddress?: string | undefined;
+}
+
+/** By the embedded server. Its default of one day would lose a weekend's failure before anyone had looked. */
+const HISTORY_KEPT = '14 days';
+
+/** The one worker of this process: every workflow and task, over the project's lake. */
+export async function startProjectWorker(options: ProjectWorkerOptions): Promise<RunningWorker> {
+  const { projectFolder, target, client, logger, graceMs } = options;
+  installRuntime(logger, options.metricsAddress);
+  if (target.lease) await keepHistories(client);
+  const stopping = new AbortController();
+  const handover = temporalHandover(client, stopping.signal);
+  const { tasks, slots, close } = await openTasks(projectFolder, handover, (text) => logger.error(text));
+  const worker = await startWorker({ target, tasks, slots, graceMs }).catch(async (error) => {
+    await close();
+    throw error;
+  });
+  const stop = async (): Promise<void> => {
+    const stopped = worker.stop();
+    stopping.abort(new Error('The worker is shutting down.'));
+    await stopped;
+    await close();
+  };
+  return { ...worker, stop };
+}
+
+async function keepHistories({ workflowService, options: { namespace } }: Client): Promise<void> {
+  await workflowService.updateNamespace({ namespace, config: { workflowExecutionRetentionTtl: msToTs(HISTORY_KEPT) } });
+}
+
+/** A wait ends as soon as `stopping` is aborted: it has no work to finish, and may be waiting for this very worker. */
+export function temporalHandover(client: Client, stopping: AbortSignal, taskQueue = TASK_QUEUE): Handover {
+  return {
+    async signalDatasetCompleted(home, dates): Promise<WarehouseRun> {
+      // One id for each home is what keeps its warehouse runs from overlapping.
+      const { workflowId, signaledRunId } = await client.workflow.signalWithStart('warehouseWorkflow', {
+        workflowId: `warehouse-home-${home}`,
+        taskQueue,
+        args: [{ home, dates: [] }],
+        signal: 'datasetCompleted',
+        signalArgs: [{ dates }],
+        staticSummary: `Build the warehouse of home ${home}`,
+      });
+      return { workflowId, runId: signaledRunId };
+    },
+
+    async awaitWarehouseRun({ workflowId, runId }, signal): Promise<void> {
+      const either = AbortSignal.any([signal, stopping]);
+      try {
+        either.throwIfAborted();
+        await client.withAbortSignal(either, () => client.workflow.result(workflowId, runId));
+      } catch (error) {
+        either.throwIfAborted();
+        if (!(error instanceof WorkflowFailedError || error instanceof WorkflowNotFoundError)) throw error;
+      }
+    },
+  };
+}

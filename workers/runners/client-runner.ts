@@ -1,0 +1,55 @@
+import { randomBytes } from 'node:crypto';
+import { ApplicationFailure, type Client, WorkflowFailedError } from '@temporalio/client';
+import { causeOf } from '../../schemas/errors.js';
+import { TASK_QUEUE } from '../target.js';
+import type { Runner, RunnerOptions } from './runner.js';
+import { followHistory, watchPendingWork } from './watch.js';
+
+type Execution = { workflowId: string; runId: string };
+
+/** These workflows fail at their end when some days did, and carry their whole result in the failure. */
+const FAILURES_WITH_RESULT = ['WarehouseFailure', 'BackfillFailure'];
+const CANCELLATION_MS = 15_000;
+
+/** Runs workflows on whichever workers serve the client's task queue. */
+export function clientRunner(client: Client, { progress, signal }: RunnerOptions): Omit<Runner, 'close'> {
+  const resultOf = async <Result>(execution: Execution): Promise<Result> => {
+    signal.throwIfAborted();
+    const stopWatching = watchPendingWork(client, execution.workflowId, progress);
+    try {
+      return await client.withAbortSignal(signal, async () => {
+        if (progress.isLive) await followHistory(client, execution, progress);
+        return client.workflow.result(execution.workflowId, execution.runId);
+      });
+    } catch (error) {
+      signal.throwIfAborted();
+      const cause = error instanceof WorkflowFailedError ? error.cause : undefined;
+      const hasResult = cause instanceof ApplicationFailure && FAILURES_WITH_RESULT.includes(cause.type ?? '');
+      if (hasResult) return cause.details?.[0] as Result;
+      throw new Error(causeOf(error), { cause: error });
+    } finally {
+      await stopWatching();
+    }
+  };
+
+  const run = async <Result>(name: string, input: object): Promise<Result> => {
+    signal.throwIfAborted();
+    const workflowId = workflowIdOf(name, input);
+    const handle = await client.workflow.start(name, { workflowId, taskQueue: TASK_QUEUE, args: [input] });
+    try {
+      return await resultOf<Result>({ workflowId, runId: handle.firstExecutionRunId });
+    } finally {
+      const cancel = (): Promise<unknown> => handle.cancel().then(() => handle.result());
+      if (signal.aborted) await client.withDeadline(Date.now() + CANCELLATION_MS, cancel).catch(() => {});
+    }
+  };
+  // A warehouse run also builds other commands' days, so it is never cancelled from here.
+  return { run, awaitWarehouse: resultOf };
+}
+
+/** Such as `raw-home-1-2025-02-14-3fa9c2d1`. */
+function workflowIdOf(name: string, input: object): string {
+  const { home, date, from, to } = input as Record<string, unknown>;
+  const parts = [name.replace(/Workflow$/, ''), home === undefined ? '' : `home-${home}`, date, from, to];
+  return [...parts.filter(Boolean), randomBytes(4).toString('hex')].join('-');
+}

@@ -1,0 +1,120 @@
+import { setMaxListeners } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Task, WarehouseRun } from '../../activities/task.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import { InputError, messageOf } from '../../schemas/errors.js';
+import { DAGS, type Dag, type InProcess } from '../../workflows/dags.js';
+import type { RunTask } from '../../workflows/runtime.js';
+import { type WarehouseResult, warehouseDag } from '../../workflows/warehouse-dag.js';
+import { WarehouseQueue } from '../../workflows/warehouse-queue.js';
+import { redact } from '../secrets.js';
+import { openTasks, type ProjectTasks } from '../tasks.js';
+import type { Runner, RunnerOptions } from './runner.js';
+
+/** Fewer than a worker makes, because somebody is waiting. */
+const ATTEMPTS = 3;
+const RETRY_PAUSE_MS = 500;
+
+/** The same DAGs over the same tasks, with no server. */
+export async function openInProcessRunner(options: RunnerOptions): Promise<Runner & { runTask: RunTask }> {
+  const { projectFolder, progress, signal } = options;
+  setMaxListeners(0, signal);
+  let taskCount = 0;
+  const runTask: RunTask = async (name, summary, input) => {
+    await project.slots.take(signal);
+    const id = `${++taskCount}`;
+    progress.taskStarted(id, summary);
+    try {
+      const result = await withRetries(project.tasks[name] as Task<unknown, unknown>, input, { id, summary }, options);
+      progress.taskEnded(id, true);
+      return result as never;
+    } catch (error) {
+      progress.taskEnded(id, false);
+      throw error;
+    } finally {
+      project.slots.give();
+    }
+  };
+  const warehouse = new WarehouseRuns(runTask);
+  const project: ProjectTasks = await openTasks(projectFolder, warehouse, (text) => progress.note(`warning: ${text}`));
+  const inProcess: InProcess = {
+    throwIfCancelled: () => signal.throwIfAborted(),
+    daysDone: (done, total) => progress.daysDone(done, total),
+  };
+  return {
+    runTask,
+    run: (name, input) => (DAGS[name] as Dag)(runTask, input as never, inProcess) as never,
+    awaitWarehouse: (run) => warehouse.resultOf(run).finally(inProcess.throwIfCancelled),
+    close: () => warehouse.allEnded().then(project.close),
+  };
+}
+
+async function withRetries(
+  task: Task<unknown, unknown>,
+  input: unknown,
+  { id, summary }: { id: string; summary: string },
+  { progress, signal }: RunnerOptions,
+): Promise<unknown> {
+  let resumeFrom: unknown;
+  const report = (text: string, checkpoint: unknown = resumeFrom): void => {
+    resumeFrom = checkpoint;
+    progress.taskReported(id, text);
+  };
+  for (let attempt = 1; ; attempt++) {
+    try {
+      return await task(input, { signal, report, resumeFrom });
+    } catch (error) {
+      signal.throwIfAborted();
+      if (error instanceof Error) error.message = redact(error.message);
+      if (error instanceof InputError || attempt === ATTEMPTS) throw error;
+      progress.note(`warning: ${summary} failed and will be tried again: ${messageOf(error)}`);
+      await sleep(RETRY_PAUSE_MS * attempt);
+    }
+  }
+}
+
+/** Stands in for signal-with-start: one run at a time for each home, with the waiting days merged. */
+class WarehouseRuns {
+  private readonly running = new Map<number, { queue: WarehouseQueue; run: WarehouseRun }>();
+  private readonly results = new Map<string, Promise<WarehouseResult>>();
+
+  constructor(private readonly runTask: RunTask) {}
+
+  async signalDatasetCompleted(home: number, dates: LocalDate[]): Promise<WarehouseRun> {
+    const { queue, run } = this.running.get(home) ?? {
+      queue: new WarehouseQueue({ home, dates: [] }),
+      run: { workflowId: `warehouse-home-${home}`, runId: `${this.results.size}` },
+    };
+    queue.add(dates);
+    if (!this.running.has(home)) {
+      this.running.set(home, { queue, run });
+      this.results.set(run.runId, this.drain(home, queue));
+    }
+    return run;
+  }
+
+  async awaitWarehouseRun(run: WarehouseRun): Promise<void> {
+    await this.resultOf(run);
+  }
+
+  resultOf({ runId }: WarehouseRun): Promise<WarehouseResult> {
+    return this.results.get(runId) ?? Promise.reject(new Error(`There is no warehouse run ${runId}.`));
+  }
+
+  async allEnded(): Promise<void> {
+    await Promise.all(this.results.values());
+  }
+
+  private async drain(home: number, queue: WarehouseQueue): Promise<WarehouseResult> {
+    while (!queue.isEmpty()) {
+      const batch = queue.takeBatch();
+      const failed = (error: unknown): WarehouseResult => {
+        const failures = batch.dates.map((date) => ({ date, message: messageOf(error) }));
+        return { builtDates: [], failures, warnings: [] };
+      };
+      queue.record(await warehouseDag(this.runTask, batch).catch(failed));
+    }
+    this.running.delete(home);
+    return queue.result;
+  }
+}

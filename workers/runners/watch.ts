@@ -1,0 +1,95 @@
+import type { Client, WorkflowHandle } from '@temporalio/client';
+import { defaultPayloadConverter, type Payload } from '@temporalio/common';
+import type { Heartbeat } from '../activity.js';
+import type { ProgressListener } from '../progress.js';
+import { repeat } from '../repeat.js';
+import { TASK_QUEUE } from '../target.js';
+
+type HistoryEvent = NonNullable<Awaited<ReturnType<WorkflowHandle['fetchHistory']>>['events']>[number];
+
+const LIVE_POLL_MS = 500;
+const QUIET_POLL_MS = 2000;
+const NO_WORKER_MS = 5000;
+
+/** Tells of each task and child as the history grows, until the workflow and the runs that continue it have ended. */
+export async function followHistory(
+  client: Client,
+  execution: { workflowId: string; runId: string },
+  progress: ProgressListener,
+): Promise<void> {
+  const activityIds = new Map<string, string>();
+  const request = { namespace: client.options.namespace, execution, waitNewEvent: true };
+  let nextPageToken: Uint8Array | undefined;
+  do {
+    const page = await client.workflowService.getWorkflowExecutionHistory({ ...request, nextPageToken });
+    for (const event of page.history?.events ?? []) {
+      tellOf(event, activityIds, progress);
+      const runId = event.workflowExecutionContinuedAsNewEventAttributes?.newExecutionRunId;
+      if (runId) return followHistory(client, { ...execution, runId }, progress);
+    }
+    nextPageToken = page.nextPageToken;
+  } while (nextPageToken?.length);
+}
+
+function tellOf(event: HistoryEvent, activityIds: Map<string, string>, progress: ProgressListener): void {
+  const scheduled = event.activityTaskScheduledEventAttributes;
+  if (scheduled?.activityId) {
+    activityIds.set(`${event.eventId}`, scheduled.activityId);
+    progress.taskStarted(
+      scheduled.activityId,
+      decode(event.userMetadata?.summary) ?? `${scheduled.activityType?.name}`,
+    );
+  }
+  const completed = event.activityTaskCompletedEventAttributes;
+  const ended =
+    completed ??
+    event.activityTaskFailedEventAttributes ??
+    event.activityTaskTimedOutEventAttributes ??
+    event.activityTaskCanceledEventAttributes;
+  if (ended) progress.taskEnded(activityIds.get(`${ended.scheduledEventId}`) ?? '', Boolean(completed));
+
+  const childId = event.startChildWorkflowExecutionInitiatedEventAttributes?.workflowId;
+  if (childId) progress.taskStarted(childId, decode(event.userMetadata?.summary) ?? childId);
+  const childCompleted = event.childWorkflowExecutionCompletedEventAttributes;
+  const childEnded =
+    childCompleted ??
+    event.childWorkflowExecutionFailedEventAttributes ??
+    event.childWorkflowExecutionCanceledEventAttributes ??
+    event.childWorkflowExecutionTerminatedEventAttributes;
+  if (childEnded) {
+    progress.taskEnded(childEnded.workflowExecution?.workflowId ?? '', Boolean(childCompleted));
+  }
+}
+
+/** Tells what a history does not show: heartbeats, retries, days done, and that no worker has come. Returns how to stop. */
+export function watchPendingWork(client: Client, workflowId: string, progress: ProgressListener): () => Promise<void> {
+  const told = new Set<string>();
+  const warnOnce = (text: string): void => {
+    if (!told.has(text)) progress.note(`warning: ${text}`);
+    told.add(text);
+  };
+  const started = Date.now();
+  const look = async (): Promise<void> => {
+    const handle = client.workflow.getHandle(workflowId);
+    const { raw, historyLength, type } = await handle.describe();
+    for (const { activityId, activityType, heartbeatDetails, lastFailure } of raw.pendingActivities ?? []) {
+      progress.taskReported(`${activityId}`, decode<Heartbeat>(heartbeatDetails?.payloads?.[0])?.progress ?? '');
+      if (lastFailure) warnOnce(`${activityType?.name} failed and will be tried again: ${lastFailure.message}`);
+    }
+    // A new workflow has two events, and gets its third when a worker takes it.
+    if (historyLength <= 2 && Date.now() - started > NO_WORKER_MS) {
+      warnOnce(`Waiting for a worker on the task queue "${TASK_QUEUE}". Start one with: sunlake worker`);
+    }
+    if (type === 'backfillWorkflow' && progress.isLive) {
+      const { done, total } = await handle.query<{ done: number; total: number }>('daysDone');
+      progress.daysDone(done, total);
+    }
+  };
+  const pauseMs = progress.isLive ? LIVE_POLL_MS : QUIET_POLL_MS;
+  // The wait for the result meets the same faults, and reports them.
+  return repeat(pauseMs, () => client.withDeadline(Date.now() + QUIET_POLL_MS, look).catch(() => {}));
+}
+
+function decode<Value = string>(payload: Payload | null | undefined): Value | undefined {
+  return payload ? defaultPayloadConverter.fromPayload<Value>(payload) : undefined;
+}

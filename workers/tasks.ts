@@ -1,0 +1,40 @@
+import { createTasks, type Tasks } from '../activities/index.js';
+import type { Dependencies } from '../activities/task.js';
+import { openLake } from '../lake/open.js';
+import type { ProjectConfig } from '../schemas/config/project.js';
+import { readProjectConfig } from '../sources/config.js';
+import { workerBudget } from './budget.js';
+import { Slots } from './slots.js';
+import { notifyFailure } from './webhook.js';
+
+/** How days get from the raw DAG to the warehouse DAG: all that differs between Temporal and this process. */
+export type Handover = Pick<Dependencies, 'signalDatasetCompleted' | 'awaitWarehouseRun'>;
+
+export interface ProjectTasks {
+  tasks: Tasks;
+  slots: Slots;
+  close(): Promise<void>;
+}
+
+/** Every task, over the project's lake and within one budget. */
+export async function openTasks(
+  projectFolder: string,
+  handover: Handover,
+  warn: (text: string) => void,
+): Promise<ProjectTasks> {
+  const readConfig = (): Promise<ProjectConfig> => readProjectConfig(projectFolder);
+  await readConfig();
+  const { threads, duckMemoryBytes, concurrentTasks } = workerBudget();
+  const slots = new Slots(concurrentTasks);
+  const lake = await openLake({ projectFolder, duck: { threads, memoryBytes: duckMemoryBytes } });
+  const tasks = createTasks({
+    projectFolder,
+    lake,
+    readConfig,
+    signalDatasetCompleted: (home, dates) => handover.signalDatasetCompleted(home, dates),
+    awaitWarehouseRun: (run, signal) => slots.lendDuring(() => handover.awaitWarehouseRun(run, signal)),
+    notifyFailure: (failure) => notifyFailure(failure, warn),
+    now: () => new Date(),
+  });
+  return { tasks, slots, close: () => lake.close() };
+}
