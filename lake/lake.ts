@@ -74,13 +74,13 @@ export class IcebergLake implements Lake {
     partitions: readonly Partition[],
     build: (present: RawSql) => RawSql | Promise<RawSql>,
   ): Promise<WriteResult> {
-    const { partitionFields } = await this.table(table);
+    const { partitionFields } = DeclaredTable.empty(this.store, table);
     const tuples = partitions.map((partition) => tupleOf(partitionFields, partition));
     return this.inTurn(session, table, tuples, (current) => replacePartitions(session, current, tuples, build));
   }
 
   async merge(session: Session, table: TableDeclaration, query: RawSql, updateWhen = sql`true`): Promise<WriteResult> {
-    const declared = await this.table(table);
+    const declared = DeclaredTable.empty(this.store, table);
     return withStagedRows(session, declared.fields, query, async (incoming) => {
       const tuples = await partitionsToMerge(session, declared, incoming);
       if (tuples.length === 0) return { changed: false, rowCount: 0 };

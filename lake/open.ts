@@ -40,6 +40,15 @@ async function openCatalog(
     const folder = isRemote(warehouse) ? resolve(projectFolder, 'warehouse') : warehouse;
     return new SqlCatalog(new SqliteDatabase(join(folder, 'catalog.db')), storage, warehouse, !isRemote(warehouse));
   }
+  if (/^postgres(ql)?:\/\//.test(address)) {
+    const { PostgresDatabase } = await import('./catalog/postgres.js');
+    return new SqlCatalog(new PostgresDatabase(address), storage, warehouse, false);
+  }
+  if (/^https?:\/\//.test(address)) {
+    const { RestClient } = await import('./catalog/rest-client.js');
+    const { RestCatalog } = await import('./catalog/rest-catalog.js');
+    return new RestCatalog(new RestClient(address, env), env.SUNLAKE_WAREHOUSE ? warehouse : undefined);
+  }
   // The value is not repeated: it may hold a password.
   throw new InputError('SUNLAKE_CATALOG must start with postgresql://, http:// or https://, or be unset for SQLite.');
 }

@@ -42,6 +42,8 @@ export interface ReadableTable {
 export interface Table extends ReadableTable {
   /** Writes a query's rows, matched to columns by name, as an uncommitted file. No rows, no file. */
   writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined>;
+  /** As `writeFile`, for rows of any number of partitions: each gets files of its own, in grain order. */
+  writeFiles(session: Session, query: RawSql): Promise<DataFile[]>;
   /**
    * The one write primitive: makes `files`, new or kept, the whole content of `partitions`, atomically. It retries past
    * commits to other partitions, and throws `CommitConflictError` if one of these changed since this snapshot.

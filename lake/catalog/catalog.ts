@@ -14,6 +14,8 @@ export interface LoadedTable extends TableName {
 
 /** Knows each table's current metadata, and changes it atomically. */
 export interface Catalog {
+  /** The catalog is inside the warehouse, so that its tables go wherever that is moved or copied. */
+  readonly isPortable: boolean;
   list(): Promise<TableName[]>;
   load(table: TableName): Promise<LoadedTable | undefined>;
   /** Where a new table would go; undefined if the catalog's server chooses. */

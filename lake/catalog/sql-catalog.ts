@@ -45,12 +45,11 @@ interface TableRow {
 export class SqlCatalog implements Catalog {
   private readonly lastLoaded = new Map<string, LoadedTable>();
 
-  /** `isPortable`: the database is inside the warehouse, so that its tables go wherever that is moved or copied. */
   constructor(
     private readonly database: CatalogDatabase,
     private readonly storage: Storage,
     private readonly warehouse: string,
-    private readonly isPortable: boolean,
+    readonly isPortable: boolean,
   ) {}
 
   async list(): Promise<TableName[]> {

@@ -32,7 +32,19 @@ const compiled = new Map<string, Type>();
 const DECOMPRESSORS: Record<string, (block: Buffer) => Buffer | Promise<Buffer>> = {
   null: (block) => block,
   deflate: (block) => inflateRawSync(block),
+  zstandard: async (block) => Buffer.from((await import('fzstd')).decompress(block)),
+  // A checksum ends the block.
+  snappy: async (block) => {
+    const { snappyUncompress } = await import('hysnappy');
+    return Buffer.from(snappyUncompress(block.subarray(0, -4), leadingVarint(block)));
+  },
 };
+
+/** Snappy data starts with its own length when uncompressed, seven bits to a byte. */
+function leadingVarint(bytes: Buffer): number {
+  const digits = bytes.subarray(0, bytes.findIndex((byte) => byte < 0x80) + 1);
+  return digits.reduceRight((value, byte) => value * 0x80 + (byte & 0x7f), 0);
+}
 
 function typeOf(schemaText: string): Type {
   const type =

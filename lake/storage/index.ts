@@ -6,11 +6,15 @@ import type { Storage } from './storage.js';
 export { isRemote, joinLocation } from './locations.js';
 export type { Storage, StoredFile } from './storage.js';
 
-export function createStorage(_env: NodeJS.ProcessEnv = process.env): Storage {
+export function createStorage(env: NodeJS.ProcessEnv = process.env): Storage {
   const local = new LocalStorage();
+  let s3: Promise<Storage> | undefined;
   const storeOf = async (location: string): Promise<Storage> => {
     if (!isRemote(location)) return local;
-    throw new InputError(`Cannot reach ${location}: use a local folder or an s3:// address.`);
+    if (!location.startsWith('s3://'))
+      throw new InputError(`Cannot reach ${location}: use a folder or an s3:// address.`);
+    s3 ??= import('./s3.js').then(({ S3Storage }) => new S3Storage(env));
+    return s3;
   };
   return {
     stat: async (location) => (await storeOf(location)).stat(location),

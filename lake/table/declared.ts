@@ -4,7 +4,7 @@ import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
 import type { LoadedTable } from '../catalog/catalog.js';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
-import { declaredSpec, evolvedSchema, newMetadata } from '../format/definition.js';
+import { declaredSpec, evolvedSchema, migration, newMetadata } from '../format/definition.js';
 import type { ContentFile } from '../format/manifest.js';
 import { currentSchema, type Field, findSnapshot, type PartitionSpec, specOf } from '../format/metadata.js';
 import { type BoundField, bindSpec, keyOf, type Tuple, tupleOf } from '../format/partitions.js';
@@ -13,6 +13,7 @@ import type { DataFile, Partition, Table, WriteResult } from '../types.js';
 import { filesNotIn, overwrite } from './overwrite.js';
 import { ParquetWriter } from './parquet-writer.js';
 import { TableReader } from './reader.js';
+import { writeAllPartitions } from './replace.js';
 import type { TableStore } from './store.js';
 
 /** One snapshot of one of Sunlake's own tables, seen through its declaration. */
@@ -34,8 +35,17 @@ export class DeclaredTable extends TableReader implements Table {
     return new DeclaredTable(store, (await store.loadOurs(table)) ?? notYetCreated(table), table, snapshotId);
   }
 
+  /** For what follows from the declaration alone, without asking the catalog. */
+  static empty(store: TableStore, table: TableDeclaration): DeclaredTable {
+    return new DeclaredTable(store, notYetCreated(table), table);
+  }
+
   async writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined> {
     return (await this.writer(session)).writeFile(tupleOf(this.partitionFields, partition), query);
+  }
+
+  writeFiles(session: Session, query: RawSql): Promise<DataFile[]> {
+    return writeAllPartitions(session, this, query);
   }
 
   async commitPartitions(partitions: readonly Partition[], files: readonly DataFile[]): Promise<WriteResult> {
@@ -71,7 +81,9 @@ export class DeclaredTable extends TableReader implements Table {
   }
 
   private async writable(): Promise<LoadedTable> {
-    const table = await this.store.ensure(this.declaration);
+    await this.store.prepareToWrite();
+    const isReady = this.table.metadataUri !== '' && migration(this.declaration, this.table.metadata).length === 0;
+    const table = isReady ? this.table : await this.store.ensure(this.declaration);
     const shape = (spec: PartitionSpec): string =>
       spec.fields.map((field) => `${field.transform}(${field['source-id']})`).join();
     if (shape(specOf(table.metadata)) === shape(declaredSpec(this.declaration, currentSchema(table.metadata)))) {

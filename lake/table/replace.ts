@@ -70,6 +70,13 @@ export async function mergePartitions(
   });
 }
 
+export function writeAllPartitions(session: Session, table: DeclaredTable, query: RawSql): Promise<ContentFile[]> {
+  return withStagedRows(session, table.fields, query, async (rows) => {
+    const keys = (await compare(session, table, [], rows)).map(({ key }) => key);
+    return write(session, table, keys, rows);
+  });
+}
+
 /** The partitions of rows to be merged. Two rows of one grain would leave it to chance which one is kept. */
 export async function partitionsToMerge(session: Session, table: DeclaredTable, rows: RawSql): Promise<Tuple[]> {
   const { grain, name } = table.declaration;

@@ -117,7 +117,7 @@ export class TableStore {
   }
 
   private async settle(): Promise<void> {
-    for (const name of await this.catalog.list()) {
+    for (const name of this.catalog.isPortable ? await this.catalog.list() : []) {
       const table = await this.load(name).catch((error) => {
         // A table that cannot be read says so when it is used, and must not stop writes to the others.
         if (!(error instanceof InputError)) throw error;
