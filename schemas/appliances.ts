@@ -36,7 +36,8 @@ function rangeOf(text: string): MinuteRange | string {
   if (ends.length !== 2 || start === undefined || end === undefined) {
     return `${quoted} is not a range of times such as 16:00-16:30`;
   }
-  if (start === end) return `${quoted} starts and ends at the same time; write 00:00-24:00 for the whole day`;
+  if (start % MINUTES_PER_DAY === end || start === end)
+    return `${quoted} starts and ends at the same time; write 00:00-24:00 for the whole day`;
   return { startMinute: start % MINUTES_PER_DAY, endMinute: end || MINUTES_PER_DAY };
 }
 
@@ -71,8 +72,18 @@ const consumption = z
   .refine(([min, max]) => min <= max, 'expected [min W, max W], the smaller first');
 
 /** SolarX's `home_appliances_consumption.json`. Unknown fields are ignored. */
-export const applianceList = z.record(z.string(), z.object({ consumption, time: usage })).transform((list) =>
-  Object.entries(list).map(([name, { consumption: power, time }]): Appliance => {
-    return { name: name.trim().normalize(), minPowerW: power[0], maxPowerW: power[1], ...time };
-  }),
-);
+export const applianceList = z.record(z.string(), z.object({ consumption, time: usage })).transform((list, context) => {
+  const appliances = new Map<string, Appliance>();
+  for (const [
+    key,
+    {
+      consumption: [minPowerW, maxPowerW],
+      time,
+    },
+  ] of Object.entries(list)) {
+    const name = key.trim().normalize();
+    if (appliances.has(name)) context.addIssue({ code: 'custom', path: [key], message: `"${name}" appears twice` });
+    appliances.set(name, { name, minPowerW, maxPowerW, ...time });
+  }
+  return [...appliances.values()];
+});

@@ -5,7 +5,7 @@ import type { DecimalMark } from '../text/numbers.js';
 import { type DateOrder, withStamps } from '../time/stamps.js';
 import type { Layout } from './layout.js';
 
-/** Fixed dates, so that what a file holds does not depend on when it is read. A reset clock shows the first days. */
+/** Fixed dates, so that what a file holds does not depend on when it is read. */
 export const EARLIEST_MS = Date.UTC(1970, 0, 1);
 export const LATEST_MS = Date.UTC(2100, 0, 1);
 
@@ -43,9 +43,10 @@ function numberProblems(field: NumberField): RawSql {
 export function checkedRows(cells: RawSql, layout: Layout, { decimal = '.', dateOrder }: Notation): RawSql {
   const numbers = layout.numbers.map((field) => sql`${numberOf(field, layout, decimal)} AS ${identifier(field.name)}`);
   const texts = layout.numbers.map((field) => sql`${identifier(field.name)} AS ${textColumn(field)}`);
+  const subject = layout.device ? sql`coalesce(left(${layout.device.name}, 60) || ': ', '') ||` : sql``;
   return sql`
-    SELECT line, wall_us, offset_us, ${layout.device ?? 0} AS device,
-      CASE
+    SELECT line, wall_us, offset_us, ${layout.device?.id ?? 0} AS device,
+      ${subject} CASE
         WHEN flaw IS NOT NULL THEN flaw
         WHEN coalesce(stamp, '') = '' THEN 'the timestamp is missing'
         WHEN wall_us IS NULL THEN 'the timestamp is not a date and time: ' || ${quoted(sql`stamp`)}

@@ -104,7 +104,7 @@ export class Instants {
       'checked' in rows
         ? sql`SELECT line, device, wall_us, hash(*COLUMNS(${VALUES})) AS content FROM ${rows.checked}
             WHERE reason IS NULL AND offset_us IS NULL`
-        : sql`SELECT rowid AS line, ${this.file.layout.device ?? 0} AS device,
+        : sql`SELECT rowid AS line, ${this.file.layout.device?.id ?? 0} AS device,
             epoch_us("timestamp") + ${rows.offsetMs * 1000} AS wall_us, 0::UBIGINT AS content FROM ${rows.rows}`;
     return sql`SELECT ${chunk.offset} + line AS position, device, wall_us, content FROM (${local})
       WHERE ${withinAny(transitions.filter(isRepeat), this.marginMs)}`;

@@ -15,7 +15,7 @@ export interface Layout {
   /** The chunk's columns after `timestamp`, from the numbers and whatever else `cells` has. */
   values: RawSql;
   /** Tells apart the readings of one instant. */
-  device?: RawSql;
+  device?: { id: RawSql; name: RawSql };
   /** Why a row whose numbers are each in range is still impossible, or NULL. */
   problem?: RawSql;
   /**

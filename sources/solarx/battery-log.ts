@@ -32,7 +32,7 @@ function readings(messages: RawSql): RawSql {
       CASE WHEN entry.value.is_charging IN ('0', '0.0', 'false', 'False', 'FALSE') THEN 0
         WHEN entry.value.is_charging IN ('1', '1.0', 'true', 'True', 'TRUE') THEN 1 END AS is_charging
     FROM (
-      SELECT line, stamp, flaw, unnest(CASE WHEN flaw IS NULL THEN map_entries(batteries) ELSE [NULL] END) AS entry
+      SELECT line, stamp, flaw, unnest(map_entries(batteries)) AS entry, unnest(if(flaw IS NULL, NULL, [flaw]))
       FROM (
         SELECT line, message.time_stamp AS stamp, message.batteries AS batteries, CASE
           WHEN message IS NULL THEN ${NOT_JSON}
@@ -43,13 +43,13 @@ function readings(messages: RawSql): RawSql {
     )`;
 }
 
-export function batteryLog(_start: string, name: string): Layout {
-  return jsonLinesLayout({
+export function batteryLog(start: string, name: string): Layout {
+  return jsonLinesLayout(start, name, {
     numbers: BATTERY_MESSAGE_FIELDS,
     structure: { batteries: `MAP(VARCHAR, ${BATTERY})` },
     values: sql`battery_name, battery_id, capacity_kwh, max_charge_speed_w, current_energy_wh, is_charging, status,
       max_output_w`,
-    device: sql`battery_id`,
+    device: { id: sql`battery_id`, name: sql`battery_name` },
     problem: PROBLEM,
     readings,
     async verifySplit(session: Session, split: RawSql): Promise<void> {

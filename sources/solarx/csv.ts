@@ -39,16 +39,16 @@ class CsvLayout implements Layout {
     return sql`SELECT *, NULL AS flaw FROM ${readScratch(chunk, this.delimiter, sql`${types}`)}`;
   }
 
+  /** `words` holds the cells of a line that may be another header. */
   split(lines: RawSql): RawSql {
     const { delimiter, header, stampIndex, numberIndexes, leastCells } = this.columns;
     const mark = `\\x{${delimiter.codePointAt(0)?.toString(16)}}`;
-    const numbers = this.numbers.map(
-      ({ name }, at) => sql`cells[${Number(numberIndexes[at]) + 1}] AS ${identifier(name)}`,
-    );
+    const cell = (index = 0): RawSql => sql`cells[${index + 1}]`;
+    const numbers = this.numbers.map(({ name }, at) => sql`${bare(cell(numberIndexes[at]))} AS ${identifier(name)}`);
     return sql`
-      SELECT ${bare(sql`cells[${stampIndex + 1}]`)} AS stamp, ${numbers},
+      SELECT ${bare(cell(stampIndex))} AS stamp, ${numbers},
         regexp_full_match(text, ${`[\\s"\\x{a0}\\x{feff}\\x1a${mark}]*`}) AS is_blank,
-        CASE WHEN regexp_matches(cells[${numberIndexes.map((at) => at + 1)[0]}], '(?i)[a-z]{4}') THEN cells END AS words,
+        CASE WHEN regexp_matches(${cell(numberIndexes[0])}, '(?i)[a-z]{4}') THEN cells END AS words,
         CASE WHEN len(cells) < ${leastCells}
           OR (len(cells) > ${header.length} AND ${bare(sql`array_to_string(cells[${header.length + 1}:], '')`)} <> '')
           THEN 'expected ' || ${header.length} || ' columns, but found ' || len(cells) END AS flaw
@@ -61,11 +61,8 @@ class CsvLayout implements Layout {
   }
 
   cells(split: RawSql): RawSql {
-    const quotesOff = this.numbers.map(
-      ({ name }) => sql`replace(${identifier(name)}, '"', ' ') AS ${identifier(name)}`,
-    );
     return sql`
-      SELECT rowid AS line, flaw, stamp, ${quotesOff} FROM ${split}
+      SELECT rowid AS line, flaw, stamp, ${this.values} FROM ${split}
       WHERE NOT is_blank AND (words IS NULL OR NOT ${this.isSameHeader()})`;
   }
 

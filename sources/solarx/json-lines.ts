@@ -1,4 +1,5 @@
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { InputError } from '../../schemas/errors.js';
 import type { NumberField } from '../../schemas/messages.js';
 import { linesOf, type ScratchChunk } from '../rows/chunks.js';
 import type { Layout } from '../rows/layout.js';
@@ -24,10 +25,15 @@ export function writtenFields(numbers: readonly NumberField[], holder: RawSql): 
 export const NOT_JSON = 'the line is not a JSON object';
 
 /** A dump of a Kafka topic: one JSON message to a line. */
-export function jsonLinesLayout(shape: MessageShape): Layout {
+export function jsonLinesLayout(start: string, name: string, shape: MessageShape): Layout {
+  if (/^\s*\[\s*\{/.test(start)) {
+    throw new InputError(`${name} is a JSON array, but a log has one message to a line. jq -c '.[]' converts it.`);
+  }
   const structure = JSON.stringify({ time_stamp: 'VARCHAR', ...shape.structure });
   const messageOf = (text: RawSql): RawSql => sql`json_transform(${text}, ${structure})`;
-  const numbers = shape.numbers.map(({ name }) => sql`${plainNumber(identifier(name))} AS ${identifier(name)}`);
+  const numbers = shape.numbers
+    .map((field) => identifier(field.name))
+    .map((text) => sql`${plainNumber(text)} AS ${text}`);
   return {
     ...shape,
     head: '',

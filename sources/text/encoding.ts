@@ -42,18 +42,32 @@ export function wideEncodingOf(start: Buffer): string | undefined {
 
 export async function* wideToUtf8(pieces: AsyncIterable<Buffer>, encoding: string): AsyncGenerator<Buffer> {
   const decoder = iconv.getDecoder(encoding as iconv.Encoding);
-  for await (const piece of pieces) yield Buffer.from(decoder.write(piece));
-  yield Buffer.from(decoder.end() ?? '');
+  let held = '';
+  for await (const piece of pieces) {
+    const text = held + decoder.write(piece);
+    // The decoder may stop between the two halves of a character.
+    held = /[\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
+    yield Buffer.from(text.slice(0, text.length - held.length));
+  }
+  yield Buffer.from(held + (decoder.end() ?? ''));
 }
 
 export function isKnownEncoding(encoding: string): boolean {
   return iconv.encodingExists(encoding);
 }
 
+/** A line that is UTF-8 but for a stray byte stays UTF-8, unless a code page was asked for. */
+function decodeLine(line: Buffer, codePage: string | undefined): string {
+  const text = line.toString();
+  const count = (pattern: RegExp): number => text.match(pattern)?.length ?? 0;
+  if (!codePage && count(/[^\p{ASCII}\ufffd]/gu) > count(/\ufffd/g)) return text;
+  return iconv.decode(line, codePage ?? 'windows-1252');
+}
+
 /** Each line that is not UTF-8 is read in the code page, so the result does not depend on where a block ends. */
-export function linesToUtf8(lines: Buffer, codePage = 'windows-1252'): Buffer {
+export function linesToUtf8(lines: Buffer, codePage?: string): Buffer {
   if (isUtf8(lines)) return lines;
   const middle = lines.lastIndexOf(LINE_FEED, lines.length >> 1) + 1 || lines.indexOf(LINE_FEED) + 1;
-  if (middle === 0 || middle === lines.length) return Buffer.from(iconv.decode(lines, codePage));
+  if (middle === 0 || middle === lines.length) return Buffer.from(decodeLine(lines, codePage));
   return Buffer.concat([lines.subarray(0, middle), lines.subarray(middle)].map((half) => linesToUtf8(half, codePage)));
 }

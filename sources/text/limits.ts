@@ -11,7 +11,7 @@ export const LIMITS = {
   columns: 1000,
   gzipExpansion: 500,
   /** Expansion is not held against a file until it has grown to this. */
-  gzipFreeBytes: 64 * MIB,
+  gzipFreeBytes: 4 * MIB,
   daysInFile: 4000,
   devicesInMessage: 1000,
   rejectsKept: 1000,

@@ -7,9 +7,11 @@ export function plainNumber(text: RawSql): RawSql {
   return sql`CASE WHEN NOT contains(${text}, '_') THEN TRY_CAST(${text} AS DOUBLE) END`;
 }
 
-/** The cell without the space and quotes around it. */
+/** The cell without the space and quotes around it. Trimming is slow, and a cell with a digit at each end needs none. */
 export function bare(text: RawSql): RawSql {
-  return sql`trim(${text}, ${' \t"\u00a0\ufeff'})`;
+  const isDigitAt = (end: RawSql): RawSql => sql`ascii(${end}) BETWEEN 48 AND 57`;
+  return sql`CASE WHEN ${isDigitAt(text)} AND ${isDigitAt(sql`${text}[-1]`)} THEN ${text}
+    ELSE trim(${text}, ${' \t"\u00a0\ufeff'}) END`;
 }
 
 function fits(text: RawSql, mark: DecimalMark): RawSql {

@@ -1,5 +1,5 @@
 import type { FileOptions } from '../../schemas/config/files.js';
-import { InputError } from '../../schemas/errors.js';
+import { type Ambiguous, ambiguity } from './ambiguity.js';
 
 export type DecimalMark = '.' | ',';
 
@@ -25,6 +25,7 @@ function parseWith(text: string, mark: DecimalMark): number | undefined {
 
 /** `mark` settles only the numbers that could be read both ways, such as `1,234`. */
 export function parseNumber(text: string, mark: DecimalMark = '.'): number | undefined {
+  if (mark === '.' && /^-?\d{1,100}(?:\.\d+)?$/.test(text)) return Number(text);
   return parseWith(text.trim(), mark) ?? parseWith(text.trim(), mark === '.' ? ',' : '.');
 }
 
@@ -36,8 +37,7 @@ export interface DecimalEvidence {
   ambiguous: string | null;
 }
 
-export interface DecimalContext extends Pick<FileOptions, 'decimal'> {
-  name: string;
+export interface DecimalContext extends Ambiguous, Pick<FileOptions, 'decimal'> {
   delimiter?: string;
 }
 
@@ -51,10 +51,8 @@ export function settleDecimalMark(evidence: DecimalEvidence, context: DecimalCon
   if (context.decimal) return context.decimal;
   // Semicolons are the sign of a locale that groups digits with points.
   if (ambiguous.includes('.') && commas === 0 && context.delimiter !== ';') return '.';
-  throw new InputError(
-    `${context.name}: "${ambiguous}" could be ${parseWith(ambiguous, '.')} or ${parseWith(ambiguous, ',')}, and ` +
-      'nothing in the file says which. Set the home\'s "files": {"decimal": "."} or {"decimal": ","} in sunlake.json.',
-  );
+  const problem = `"${ambiguous}" could be ${parseWith(ambiguous, '.')} or ${parseWith(ambiguous, ',')}`;
+  throw ambiguity(context, problem, 'decimal', ['.', ',']);
 }
 
 /** The decimal mark of a small file, from the text of all its numbers. */

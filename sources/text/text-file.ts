@@ -81,11 +81,14 @@ async function* withLineFeeds(pieces: AsyncIterable<Buffer>): AsyncGenerator<Buf
 /** Every block but the last ends in a line feed. Only the line that spans two pieces is copied. */
 async function* wholeLines(pieces: AsyncIterable<Buffer>, name: string, maxLineBytes: number): AsyncGenerator<Buffer> {
   let carried: Buffer = Buffer.alloc(0);
+  let offset = 0;
   for await (const piece of pieces) {
-    if (hasLongLine(piece, carried.length, maxLineBytes)) {
-      const problem = `has a line longer than the limit of ${mebibytes(maxLineBytes)}`;
+    const longLine = startOfLongLine(piece, carried.length, maxLineBytes);
+    if (longLine !== undefined) {
+      const problem = `has a line longer than the limit of ${mebibytes(maxLineBytes)}, from byte ${offset + longLine}`;
       throw new InputError(`${name} ${problem}. Check that it is text, with one record to a line.`);
     }
+    offset += piece.length;
     const end = piece.lastIndexOf(LINE_FEED) + 1;
     const start = carried.length > 0 ? piece.indexOf(LINE_FEED) + 1 : 0;
     if (start > 0) yield Buffer.concat([carried, piece.subarray(0, start)]);
@@ -96,13 +99,13 @@ async function* wholeLines(pieces: AsyncIterable<Buffer>, name: string, maxLineB
 }
 
 /** Strides through the piece a whole limit at a time, not line by line. */
-function hasLongLine(piece: Buffer, carriedBytes: number, maxLineBytes: number): boolean {
+function startOfLongLine(piece: Buffer, carriedBytes: number, maxLineBytes: number): number | undefined {
   for (let start = -carriedBytes; start + maxLineBytes < piece.length; ) {
     const end = piece.lastIndexOf(LINE_FEED, start + maxLineBytes);
-    if (end < Math.max(start, 0)) return true;
+    if (end < Math.max(start, 0)) return start;
     start = end + 1;
   }
-  return false;
+  return undefined;
 }
 
 /** One pass over a stored file as text. */

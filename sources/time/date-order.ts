@@ -1,11 +1,9 @@
 import type { Session } from '../../lake/duck.js';
 import { type RawSql, sql } from '../../lake/sql.js';
-import { InputError } from '../../schemas/errors.js';
+import { type Ambiguous, ambiguity } from '../text/ambiguity.js';
 import { type DateOrder, dateOf, UNORDERED_DATE } from './stamps.js';
 
-export interface DateOrderContext {
-  /** The file's name, which may hold a date. */
-  name: string;
+export interface DateOrderContext extends Ambiguous {
   /** The header and the lines above it, which may declare a format such as `dd/MM/yyyy`. */
   head: string;
   option?: DateOrder;
@@ -27,44 +25,48 @@ const DECLARED: [DateOrder, RegExp][] = [
 export async function settleDateOrder(
   session: Session,
   stamps: RawSql,
-  { name, head, option }: DateOrderContext,
+  context: DateOrderContext,
 ): Promise<DateOrder | undefined> {
   const dates = await writtenDates(session, stamps);
-  const namedDate = /\d{4}-\d\d-\d\d/.exec(name.split('/').at(-1) ?? '')?.[0];
-  const declared = DECLARED.find(([, pattern]) => pattern.test(head))?.[0];
+  const namedDate = dateInName(context.name);
+  const stated = [context.option, DECLARED.find(([, pattern]) => pattern.test(context.head))?.[0]];
   const hasNamedDate = (order: DateOrder): boolean => dates.some((date) => date[order] === namedDate);
 
   // `23-11-01` is as often year first as not; `23.11.01` and `23/11/01` are so only when something says it.
-  const mayBeYearFirst =
-    [option, declared].includes('year-first') || hasNamedDate('year-first') || dates[0]?.text.includes('-');
-  const orders = bestFitting(dates, ['day-first', 'month-first', ...(mayBeYearFirst ? ['year-first' as const] : [])]);
-  if (orders.length <= 1) return orders[0];
+  const possible: DateOrder[] = ['day-first', 'month-first'];
+  if (stated.includes('year-first') || hasNamedDate('year-first') || dates[0]?.text.includes('-')) {
+    possible.push('year-first');
+  }
+  const readable = rowsRead(dates, possible);
+  if (readable === 0) return undefined;
+  // A day above 12 rules an order out, but one garbled date in a long file does not.
+  const orders = possible.filter((order) => rowsRead(dates, [order]) > readable * 0.99);
+  const chosen = stated.find((order) => order && (orders.length === 0 || orders.includes(order)));
+  if (chosen) return chosen;
+  if (orders.length === 0) throw ambiguity(context, 'its dates are not all in one order', 'date_order', possible);
 
-  const named = orders.filter(hasNamedDate);
-  const agree = (candidates: DateOrder[]): boolean => !dates.some((date) => readings(date, candidates).length > 1);
-  const settled = [option, declared].find((order) => order && orders.includes(order));
-  if (settled) return settled;
-  if (agree(orders) && dates.every((date) => date['day-first'] === date['month-first'])) return undefined;
-  if (named.length > 0 && agree(named)) return named[0];
-
-  const example = dates.find((date) => readings(date, orders).length > 1);
-  const problem = example
-    ? `"${example.text}" could be ${readings(example, orders).filter(Boolean).join(' or ')}`
-    : 'its dates are not all in one order';
-  const choices = orders.map((order) => `{"date_order": "${order}"}`).join(' or ');
-  throw new InputError(`${name}: ${problem}. Say which with the home's "files": ${choices} in sunlake.json.`);
+  const example = disputedDate(dates, orders);
+  if (!example) return orders.includes('day-first') && orders.includes('month-first') ? undefined : orders[0];
+  const flawless = orders.filter((order) => rowsRead(dates, [order]) === readable);
+  const best = [orders.filter(hasNamedDate), flawless].find((some) => some.length > 0 && !disputedDate(dates, some));
+  if (best) return best[0];
+  const readings = new Set(orders.map((order) => example[order] ?? 'a mistake'));
+  throw ambiguity(context, `"${example.text}" could be ${[...readings].join(' or ')}`, 'date_order', orders);
 }
 
-function readings(date: WrittenDate, orders: DateOrder[]): (string | null)[] {
-  return [...new Set(orders.map((order) => date[order]))];
+/** `2021-10-03`, `2021_10_03` or `20211003` in the last part of a path. */
+function dateInName(name: string): string | undefined {
+  const match = /(?<!\d)((?:19|20)\d\d)([-_.]?)([01]\d)\2([0-3]\d)(?!\d)[^/]*$/.exec(name);
+  return match ? [match[1], match[3], match[4]].join('-') : undefined;
 }
 
-/** The orders that make real dates of the most rows, which is how a day above 12 settles it. */
-function bestFitting(dates: WrittenDate[], orders: DateOrder[]): DateOrder[] {
-  const fitting = orders.map((order) => dates.reduce((rows, date) => rows + (date[order] ? date.rows : 0), 0));
-  const most = Math.max(1, ...fitting);
-  // One garbled date in a long file is no evidence.
-  return orders.filter((_, index) => (fitting[index] ?? 0) > most * 0.99);
+/** How many rows have a real date in at least one of the orders. */
+function rowsRead(dates: WrittenDate[], orders: DateOrder[]): number {
+  return dates.reduce((rows, date) => rows + (orders.some((order) => date[order]) ? date.rows : 0), 0);
+}
+
+function disputedDate(dates: WrittenDate[], orders: DateOrder[]): WrittenDate | undefined {
+  return dates.find((date) => new Set(orders.map((order) => date[order])).size > 1);
 }
 
 function writtenDates(session: Session, stamps: RawSql): Promise<WrittenDate[]> {

@@ -1,0 +1,23 @@
+import type { FileOptions } from '../../schemas/config/files.js';
+import { CONFIG_FILE } from '../../schemas/config/project.js';
+import { InputError } from '../../schemas/errors.js';
+
+export interface Ambiguous {
+  /** The file's name. */
+  name: string;
+  /** The command-line flag that settles it, where the config does not. */
+  flag?: string;
+}
+
+/** A refusal to guess, which names the option that settles the matter. */
+export function ambiguity(
+  { name, flag }: Ambiguous,
+  problem: string,
+  key: keyof FileOptions,
+  choices: readonly string[],
+): InputError {
+  const remedy = flag
+    ? choices.map((choice) => `${flag} ${choice}`).join(' or ')
+    : `the home's "files": ${choices.map((choice) => `{"${key}": "${choice}"}`).join(' or ')} in ${CONFIG_FILE}`;
+  return new InputError(`${name}: ${problem}. Say which with ${remedy}.`);
+}
