@@ -1,0 +1,92 @@
+import { FIGURE_LABELS, figureText, spanText, unitOf } from '../../models/reports/figures.js';
+import { type DateSpan, type Level, runsOf } from '../../models/reports/periods.js';
+import { FIGURES, type Figure, type Report, type ReportRow } from '../../models/reports/report.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { counted, printable } from '../../schemas/text.js';
+import { printBatches } from './rows.js';
+
+interface PrintedReport extends Report {
+  home: HomeConfig;
+  span: DateSpan;
+  /** The level whose one period is the whole report. */
+  summaryLevel: Level | undefined;
+}
+
+/** Whole watt-hours. */
+const DIGITS = 3;
+const LISTED_GAPS = 12;
+const HEADINGS: Partial<Record<Figure, string>> = {
+  solar_kwh: 'solar kWh',
+  daily_average_kwh: 'a day',
+  home_kwh: 'home kWh',
+  grid_import_kwh: 'import kWh',
+  grid_export_kwh: 'export kWh',
+  yield_kwh_per_kw: 'kWh/kW',
+  self_sufficiency: 'self-suff. %',
+  savings: 'savings',
+};
+
+/** The report for a person: a summary, then a table without the columns that nothing is known of. */
+export async function printReport({ home, span, rows, missingDates, summaryLevel }: PrintedReport): Promise<void> {
+  const summaries = rows.filter((row) => row.level === summaryLevel);
+  const lines = [
+    `${home.name ?? `Home ${home.id}`}, ${spanText(span)} (${home.timezone})`,
+    ...summaries.flatMap(summary),
+  ];
+  if (missingDates.length > 0)
+    lines.push('', `No data on ${counted(missingDates.length, 'day')}:`, ...gaps(missingDates));
+  if (home.tariff && summaries.every((row) => row.savings === null)) {
+    lines.push('', "Savings are unknown: they need readings of the home's use or of the grid.");
+  }
+  process.stdout.write(`${lines.map(printable).join('\n')}\n\n`);
+  await printPeriods(rows.filter((row) => row.level !== summaryLevel));
+}
+
+function summary(row: ReportRow): string[] {
+  if (row.basis === null) return [];
+  const doubts = [
+    ...(row.days_partial > 0 ? [`${row.days_partial} with gaps`] : []),
+    ...(row.days_estimated > 0 ? [`${row.days_estimated} estimated`] : []),
+  ];
+  const basis = row.basis === 'measured' ? 'Measured' : 'Modelled (never added to what was measured)';
+  const dates: Partial<Record<Figure, string | null>> = { best_day_kwh: row.best_day, worst_day_kwh: row.worst_day };
+  const figures = FIGURES.flatMap((figure) => {
+    const value = row[figure];
+    if (value === null || (figure === 'standby_kwh' && value === 0)) return [];
+    const after = [unitOf(figure, row.currency), dates[figure] && `on ${dates[figure]}`].filter(Boolean);
+    return [
+      [`  ${FIGURE_LABELS[figure].padEnd(18)}`, figureText(figure, value, DIGITS).padStart(12), ...after].join(' '),
+    ];
+  });
+  return ['', [`${basis}: ${counted(row.days, 'day')}`, ...doubts].join(', '), ...figures];
+}
+
+function gaps(dates: readonly string[]): string[] {
+  const runs = runsOf(dates).map((run) => `  ${spanText(run)}`);
+  const unlisted = runs.length - LISTED_GAPS;
+  return unlisted > 1 ? [...runs.slice(0, LISTED_GAPS), `  and ${unlisted} more gaps`] : runs;
+}
+
+async function printPeriods(rows: readonly ReportRow[]): Promise<void> {
+  const columns: [heading: string, cells: unknown[]][] = [
+    [
+      'period',
+      rows.map((row) => (row.level === 'month' && rows[0]?.level === 'year' ? `  ${row.period}` : row.period)),
+    ],
+  ];
+  if (rows.some((row) => row.basis === 'modelled')) columns.push(['basis', rows.map((row) => row.basis)]);
+  columns.push(['days', rows.map((row) => row.days)]);
+  for (const count of ['missing', 'partial', 'estimated'] as const) {
+    const cells = rows.map((row) => row[`days_${count}`] || null);
+    if (cells.some(Boolean)) columns.push([count, cells]);
+  }
+  for (const [figure, heading] of Object.entries(HEADINGS) as [Figure, string][]) {
+    if (rows.every((row) => row[figure] === null) || (figure === 'daily_average_kwh' && rows[0]?.level === 'day'))
+      continue;
+    const cells = rows.map(({ [figure]: value }) => (value === null ? '' : figureText(figure, value, DIGITS)));
+    const width = Math.max(heading.length, ...cells.map((cell) => cell.length));
+    columns.push([heading.padStart(width), cells.map((cell) => cell.padStart(width))]);
+  }
+  const headings = columns.map(([heading]) => heading);
+  await printBatches(headings, [rows.map((_, at) => columns.map(([, cells]) => cells[at]))], 'table');
+}

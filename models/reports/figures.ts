@@ -1,0 +1,43 @@
+// How the command and the pages name and round the report's figures.
+import { withThousands } from '../../schemas/text.js';
+import type { DateSpan } from './periods.js';
+import type { Figure } from './report.js';
+
+export const FIGURE_LABELS: Record<Figure, string> = {
+  solar_kwh: 'Solar',
+  home_kwh: 'Home use',
+  battery_charge_kwh: 'Battery charge',
+  battery_discharge_kwh: 'Battery discharge',
+  grid_import_kwh: 'Grid import',
+  grid_export_kwh: 'Grid export',
+  standby_kwh: 'Inverter standby',
+  daily_average_kwh: 'Daily average',
+  best_day_kwh: 'Best day',
+  worst_day_kwh: 'Worst day',
+  yield_kwh_per_kw: 'Yield',
+  self_sufficiency: 'Self-sufficiency',
+  self_consumption: 'Self-consumption',
+  savings: 'Savings',
+};
+
+export function unitOf(figure: Figure, currency: string | null): string {
+  if (figure === 'savings') return currency ?? '';
+  if (figure === 'yield_kwh_per_kw') return 'kWh/kW';
+  return figure.endsWith('_kwh') ? 'kWh' : '%';
+}
+
+/** The number in the unit of `unitOf`. */
+export function figureText(figure: Figure, value: number, energyDigits: number): string {
+  if (figure.startsWith('self_')) return numberText(value * 100, 1);
+  return numberText(value, figure.endsWith('_kwh') ? energyDigits : 2);
+}
+
+export function numberText(value: number, digits: number): string {
+  const [whole, fraction] = Math.abs(value).toFixed(digits).split('.');
+  const sign = Number(value.toFixed(digits)) < 0 ? '-' : '';
+  return sign + withThousands(Number(whole)) + (fraction ? `.${fraction}` : '');
+}
+
+export function spanText({ first, last }: DateSpan): string {
+  return first === last ? first : `${first} to ${last}`;
+}

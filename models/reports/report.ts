@@ -1,0 +1,127 @@
+import { sql } from '../../lake/sql.js';
+import { datesBetween, epochDayOf, type LocalDate } from '../../schemas/dates.js';
+import { factEnergyBalance } from '../../schemas/tables/balance.js';
+import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
+import { factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
+import { model } from '../model.js';
+import { type DateSpan, type Level, type Period, spanOf } from './periods.js';
+import { priceOf } from './prices.js';
+import { type ReportScope, scanFacts } from './scope.js';
+import { type BatteryMove, readBatteryMoves, type SolarShares, selfConsumption } from './self-consumption.js';
+
+export const ENERGIES = [
+  'solar_kwh',
+  'home_kwh',
+  'battery_charge_kwh',
+  'battery_discharge_kwh',
+  'grid_import_kwh',
+  'grid_export_kwh',
+] as const;
+export type Energy = (typeof ENERGIES)[number];
+
+export const FIGURES = [
+  ...ENERGIES,
+  'standby_kwh',
+  'daily_average_kwh',
+  'best_day_kwh',
+  'worst_day_kwh',
+  'yield_kwh_per_kw',
+  'self_sufficiency',
+  'self_consumption',
+  'savings',
+] as const;
+export type Figure = (typeof FIGURES)[number];
+
+export type Basis = 'measured' | 'modelled';
+
+/** A period has a row for each basis, measured first, or one with no basis if it has no data. Null is unknown. */
+export interface ReportRow extends Record<Figure, number | null> {
+  home_id: number;
+  level: Level;
+  /** `all` for the total. */
+  period: Period;
+  basis: Basis | null;
+  days: number;
+  days_missing: number;
+  days_partial: number;
+  days_estimated: number;
+  best_day: LocalDate | null;
+  worst_day: LocalDate | null;
+  currency: string | null;
+}
+
+export const REPORT_COLUMNS: readonly (keyof ReportRow)[] = [
+  'home_id',
+  'level',
+  'period',
+  'basis',
+  'days',
+  'days_missing',
+  'days_partial',
+  'days_estimated',
+  ...FIGURES,
+  'currency',
+  'best_day',
+  'worst_day',
+];
+
+export interface Report {
+  /** Every period of the wanted levels that the span touches, each before its parts, and the total last. */
+  rows: ReportRow[];
+  missingDates: LocalDate[];
+}
+
+export async function readReport(scope: ReportScope, span: DateSpan, levels: readonly Level[]): Promise<Report> {
+  const { lake, session, home } = scope;
+  const [balanceFiles, panelFacts, panels] = await Promise.all([
+    scanFacts(scope, factEnergyBalance, span),
+    scanFacts(scope, factSolarPanelPowerReadings, span),
+    lake.scan(session, dimSolarPanel, { home_id: home.id }),
+  ]);
+  const balance = await session.materialize(balanceFiles);
+  const slots = model('reports/slots', { balance });
+  const coverage = await session.materialize(model('reports/day_coverage', { balance, timezone: home.timezone }));
+  const periods = model('reports/periods', {
+    days: model('reports/days', {
+      slots,
+      import_price: priceOf(home.tariff, 'import_per_kwh'),
+      export_price: priceOf(home.tariff, 'export_per_kwh'),
+    }),
+    day_coverage: coverage,
+    day_capacity: model('reports/day_capacity', { panel_facts: panelFacts, panels }),
+    first_date: span.first,
+    last_date: span.last,
+    levels,
+  });
+  const rows = await session.rows<ReportRow & SolarShares>(sql`FROM ${periods}`);
+  const moves = rows.some((row) => row.battery_charge_kwh !== null) ? await readBatteryMoves(session, slots) : [];
+  const covered = await session.rows<{ local_date: LocalDate }>(sql`SELECT local_date FROM ${coverage}`);
+  const coveredDates = new Set(covered.map((day) => day.local_date));
+  return {
+    rows: rows.map((row) => ({
+      ...row,
+      home_id: home.id,
+      self_consumption: selfConsumption(row, movesOf(row, moves)),
+      currency: home.tariff?.currency ?? null,
+    })),
+    missingDates: datesBetween(span.first, span.last).filter((date) => !coveredDates.has(date)),
+  };
+}
+
+function movesOf(row: ReportRow, moves: readonly BatteryMove[]): BatteryMove[] {
+  const span = row.level === 'total' ? undefined : spanOf(row.period);
+  const during = span
+    ? moves.slice(countBefore(moves, epochDayOf(span.first)), countBefore(moves, epochDayOf(span.last) + 1))
+    : moves;
+  return during.filter(([, isModelled]) => isModelled === (row.basis === 'modelled'));
+}
+
+function countBefore(moves: readonly BatteryMove[], epochDay: number): number {
+  let [low, high] = [0, moves.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if ((moves[middle]?.[0] ?? epochDay) < epochDay) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}

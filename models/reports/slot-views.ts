@@ -1,0 +1,43 @@
+import { sql } from '../../lake/sql.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import { factEnergyBalance } from '../../schemas/tables/balance.js';
+import { factBatteryPowerReadings } from '../../schemas/tables/facts.js';
+import { model } from '../model.js';
+import { spanOf } from './periods.js';
+import type { Basis } from './report.js';
+import { type ReportScope, scanFacts } from './scope.js';
+
+export type Meter = 'solar' | 'home' | 'battery' | 'grid';
+export type Flow = 'solar' | 'home' | 'battery_charge' | 'battery_discharge' | 'grid_import' | 'grid_export';
+
+/** A row of `day_slots.sql`. */
+export interface DaySlot
+  extends Record<`${Flow}_wh` | `${Meter}_resolution_s` | 'battery_stored_wh' | 'coverage', number | null>,
+    Record<`${Meter}_basis`, Basis | 'derived' | null> {
+  interval_start: Date;
+  /** `HH:MM` on the home's clock. */
+  local_time: string;
+}
+
+export interface PeakSlot {
+  flow: 'solar' | 'home';
+  basis: Basis;
+  local_date: LocalDate;
+  local_time: string;
+  power_kw: number;
+}
+
+export async function readDaySlots(scope: ReportScope, date: LocalDate): Promise<DaySlot[]> {
+  const slots = model('reports/day_slots', {
+    balance: await scanFacts(scope, factEnergyBalance, spanOf(date)),
+    battery_facts: await scanFacts(scope, factBatteryPowerReadings, spanOf(date)),
+    date,
+    timezone: scope.home.timezone,
+  });
+  return scope.session.rows<DaySlot>(sql`FROM ${slots}`);
+}
+
+export async function readPeakSlots(scope: ReportScope): Promise<PeakSlot[]> {
+  const balance = await scanFacts(scope, factEnergyBalance);
+  return scope.session.rows<PeakSlot>(sql`FROM ${model('reports/peak_slots', { balance })}`);
+}
