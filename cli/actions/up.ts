@@ -2,6 +2,7 @@ import { InputError } from '../../schemas/errors.js';
 import { claimUp } from '../../workers/embedded/lease.js';
 import type { PortWish } from '../../workers/embedded/ports.js';
 import { backfillFormUrl } from '../../workers/web-ui.js';
+import type { DashboardSettings } from '../dashboard-options.js';
 import type { EndpointFlags } from '../workflow-options.js';
 import { runWorker, type Surroundings } from './worker.js';
 
@@ -9,12 +10,13 @@ export interface UpOptions extends EndpointFlags {
   projectFolder: string;
   port?: number;
   uiPort?: number;
+  dashboard: DashboardSettings;
 }
 
 export type Service = (surroundings: Surroundings, options: UpOptions) => Promise<void> | void;
 
 /** What `up` starts, in this order, once the server and the worker are running. */
-const SERVICES: Service[] = [describeServer, startSchedules];
+const SERVICES: Service[] = [describeServer, serveDashboard, startSchedules];
 
 export async function up(options: UpOptions): Promise<void> {
   const unclaim = claimUp(options.projectFolder);
@@ -35,6 +37,13 @@ function describeServer({ target: { lease, namespace }, addresses, logger }: Sur
     logger.warn('Another command had already started the server, so it keeps the ports that it has.');
   }
   addresses.Backfill = backfillFormUrl({ address: lease.uiAddress, namespace });
+}
+
+async function serveDashboard({ projectFolder, cleanUps, addresses }: Surroundings, options: UpOptions): Promise<void> {
+  const { startDashboard } = await import('../../dashboard/server.js');
+  const { url, close } = await startDashboard({ ...options.dashboard, projectFolder });
+  cleanUps.add(close);
+  addresses.Dashboard = url;
 }
 
 async function startSchedules({ client, projectFolder }: Surroundings): Promise<void> {

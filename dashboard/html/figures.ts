@@ -1,0 +1,104 @@
+// The report's rows as tiles, chart values and tables.
+import { html } from 'hono/html';
+import { FIGURE_LABELS, figureText, unitOf } from '../../models/reports/figures.js';
+import type { Energy, Figure, ReportRow } from '../../models/reports/report.js';
+import { counted } from '../../schemas/text.js';
+import type { Colour, Value } from '../chart.js';
+import type { Html, Link } from '../page.js';
+import { shortName } from './dates.js';
+import { anchor, badge, type Column, type Content, note, table, tiles } from './parts.js';
+
+export const COLOURS: Record<Energy, Colour> & Partial<Record<Figure, Colour>> = {
+  solar_kwh: 'solar',
+  home_kwh: 'home',
+  battery_charge_kwh: 'charge',
+  battery_discharge_kwh: 'battery',
+  grid_import_kwh: 'grid',
+  grid_export_kwh: 'export',
+};
+
+const SHOWN_FIGURES: readonly Figure[] = [
+  'solar_kwh',
+  'home_kwh',
+  'grid_import_kwh',
+  'grid_export_kwh',
+  'battery_charge_kwh',
+  'battery_discharge_kwh',
+  'self_sufficiency',
+  'self_consumption',
+  'yield_kwh_per_kw',
+  'savings',
+];
+
+/** The rows that know this figure. Of one period, the measured row comes first. */
+export function rowsWith(rows: readonly ReportRow[], figure: Figure): ReportRow[] {
+  return rows.filter((row) => row[figure] !== null);
+}
+
+export function chartValue(row: ReportRow | undefined, figure: Figure): Value | null {
+  const amount = row?.[figure] ?? null;
+  if (!row || amount === null) return null;
+  if (row.basis === 'modelled') return { amount, doubt: 'modelled' };
+  // One thin day does not put a whole month in doubt.
+  if (row.days_missing + row.days_partial > 0.1 * (row.days + row.days_missing)) return { amount, doubt: 'partial' };
+  return { amount, doubt: row.level === 'day' && row.days_estimated > 0 ? 'estimated' : undefined };
+}
+
+/** A tile for each figure of one period that is known. Modelled energy stands beside the measured, never in it. */
+export function figureTiles(rows: readonly ReportRow[], remarkOn?: (row: ReportRow, figure: Figure) => Content): Html {
+  return tiles(
+    SHOWN_FIGURES.flatMap((figure) => {
+      const [row, modelled] = rowsWith(rows, figure);
+      if (!row) return [];
+      const unit = unitOf(figure, row.currency);
+      const notes = [
+        row.basis === 'modelled' && badge('modelled'),
+        figure === 'solar_kwh' && row.level !== 'day' && `${amountText(row, 'daily_average_kwh')} ${unit} a day`,
+        remarkOn?.(row, figure),
+        modelled && html`${badge('modelled')} ${amountText(modelled, figure)} ${unit}, not included`,
+      ];
+      return [{ label: FIGURE_LABELS[figure], value: amountText(row, figure), unit, colour: COLOURS[figure], notes }];
+    }),
+  );
+}
+
+function amountText(row: ReportRow, figure: Figure): string {
+  const value = row[figure] ?? Number.NaN;
+  return figureText(figure, value, value < 100 ? 2 : value < 10_000 ? 1 : 0);
+}
+
+/** Says what a period's totals lack. */
+export function gapNote([row]: readonly ReportRow[]): Html | false {
+  const lacks = [
+    row?.days_missing && `${counted(row.days_missing, 'day')} with no data`,
+    row?.days_partial && `${counted(row.days_partial, 'day')} with gaps`,
+    row?.days_estimated && `${counted(row.days_estimated, 'day')} estimated from a longer measurement`,
+  ].filter(Boolean);
+  return lacks.length > 0 && note(`This period has ${new Intl.ListFormat('en-GB').format(lacks.map(String))}.`);
+}
+
+export function periodTable(title: string, rows: readonly ReportRow[], link: Link): Html {
+  const figures = SHOWN_FIGURES.filter((figure) => rowsWith(rows, figure).length > 0).map(
+    (figure): Column<ReportRow> => ({
+      heading: [FIGURE_LABELS[figure], unitOf(figure, rows[0]?.currency ?? null)].filter(Boolean).join(', '),
+      cell: ({ [figure]: value, level }) => (value === null ? '–' : figureText(figure, value, level === 'day' ? 2 : 1)),
+      isNumeric: true,
+    }),
+  );
+  return table(title, rows, [
+    { heading: 'Period', cell: (row) => anchor(link(row.level, row.period), shortName(row.period)) },
+    ...(rows.some((row) => remarks(row).some(Boolean)) ? [{ heading: 'Data', cell: remarks }] : []),
+    ...figures,
+  ]);
+}
+
+function remarks(row: ReportRow): Content[] {
+  const days = (count: number, text: string, tone: string): Content =>
+    count > 0 && badge(row.level === 'day' ? text : `${counted(count, 'day')} ${text}`, tone);
+  return [
+    row.basis === 'modelled' && badge('modelled'),
+    days(row.days_missing, 'missing', 'missing'),
+    days(row.days_partial, 'with gaps', 'partial'),
+    days(row.days_estimated, 'estimated', 'estimated'),
+  ];
+}

@@ -1,0 +1,119 @@
+import { html } from 'hono/html';
+import { FIGURE_LABELS } from '../../models/reports/figures.js';
+import { readReport } from '../../models/reports/report.js';
+import { type DaySlot, type Flow, type Meter, readDaySlots } from '../../models/reports/slot-views.js';
+import { localDateAt } from '../../schemas/dates.js';
+import type { Series, SeriesChart, Value } from '../chart.js';
+import { COLOURS, figureTiles } from '../html/figures.js';
+import { anchor, chart, columns, emptyState, note } from '../html/parts.js';
+import type { Html } from '../page.js';
+import { type PeriodRequest, periodPage } from '../period-page.js';
+
+interface Curve extends Series {
+  valueIn(slot: DaySlot): Value | null;
+}
+
+const SLOT_S = 900;
+const SHORTEST_DAY_S = 23 * 3600;
+const WHOLE_SLOT_COVERAGE = 0.9;
+const METERS: readonly Meter[] = ['solar', 'home', 'battery', 'grid'];
+const FLOWS: readonly Flow[] = ['solar', 'home', 'battery_charge', 'battery_discharge', 'grid_import', 'grid_export'];
+const CSV_COLUMNS = [
+  'interval_start',
+  'local_time',
+  ...FLOWS.map((flow) => `${flow}_wh`),
+  'battery_stored_wh',
+  'coverage',
+  'is_estimated',
+  ...METERS.flatMap((meter) => [`${meter}_basis`, `${meter}_resolution_s`]),
+];
+
+const STORED: Curve = {
+  label: 'In the batteries',
+  colour: 'battery',
+  shape: 'area',
+  valueIn: ({ battery_stored_wh: wh }) => (wh === null ? null : { amount: wh / 1000 }),
+};
+
+export const dayPage = periodPage({ name: 'day', label: 'Day', level: 'day' }, async (request) => {
+  const { period: date, home } = request;
+  const slots = await readDaySlots(request, date);
+  const { rows } = await readReport(request, request.span, ['day']);
+  const latest = slots.findLast((slot) => slot.coverage !== null);
+  const openSlot = date === localDateAt(new Date(), home.timezone) ? latest : undefined;
+  const remarks = [
+    openSlot && `Live, latest slot ${openSlot.local_time}`,
+    `${home.timezone} time`,
+    slots.length !== 96 && `a day of ${slots.length / 4} hours`,
+  ];
+  const pipeline = anchor(request.link('pipeline', date.slice(0, 7)), 'The pipeline page');
+  return {
+    subtitle: remarks.filter(Boolean).join(' · '),
+    controls: datePicker(request),
+    isLive: true,
+    downloads: [{ fileName: `home-${home.id}-${date}`, columns: CSV_COLUMNS, rows: () => slots }],
+    body: latest
+      ? html`${figureTiles(rows)}${dailyTotalsNote(slots)}${charts(slots, openSlot)}`
+      : emptyState('No data for this day', html`<p>${pipeline} may say why.</p>`),
+  };
+});
+
+function charts(slots: readonly DaySlot[], openSlot: DaySlot | undefined): Html {
+  const drawing = (...curves: Curve[]): SeriesChart => slotChart(slots, curves, openSlot);
+  const main = { ...drawing(power('solar', 'area'), power('home', 'line')), isShort: false };
+  return html`${chart('Solar and home', main)}${columns(
+    chart('Grid', drawing(power('grid_import', 'area'), power('grid_export', 'area', true))),
+    chart('Battery', drawing(power('battery_discharge', 'area'), power('battery_charge', 'area', true))),
+    chart('Stored energy', { ...drawing(STORED), unit: 'kWh' }),
+  )}`;
+}
+
+/** The mean power of a flow in each slot. */
+function power(flow: Flow, shape: Series['shape'], isDownward = false): Curve {
+  const meter = flow.split('_')[0] as Meter;
+  const valueIn = (slot: DaySlot): Value | null => {
+    const wh = slot[`${flow}_wh`];
+    if (wh === null || isDaily(slot, meter)) return null;
+    const amount = (wh / 1000) * (3600 / SLOT_S);
+    if (slot[`${meter}_basis`] === 'modelled') return { amount, doubt: 'modelled' };
+    if ((slot[`${meter}_resolution_s`] ?? 0) > SLOT_S) return { amount, doubt: 'estimated' };
+    return { amount, doubt: (slot.coverage ?? 1) < WHOLE_SLOT_COVERAGE ? 'partial' : undefined };
+  };
+  const label = FIGURE_LABELS[`${flow}_kwh`].replace(/^(Grid|Battery) (.)/, (_, __, first) => first.toUpperCase());
+  return { label, colour: COLOURS[`${flow}_kwh`], shape, isDownward, valueIn };
+}
+
+/** A slot's share of a daily total says nothing about the time of day. */
+function isDaily(slot: DaySlot, meter: Meter): boolean {
+  return (slot[`${meter}_resolution_s`] ?? 0) >= SHORTEST_DAY_S;
+}
+
+function slotChart(slots: readonly DaySlot[], curves: Curve[], openSlot: DaySlot | undefined): SeriesChart {
+  const points = slots.map((slot, at) => {
+    const values = curves.map((curve) => curve.valueIn(slot));
+    const isStillToCome = openSlot !== undefined && slot.interval_start > openSlot.interval_start;
+    const isRepeated = slots.findIndex((other) => other.local_time === slot.local_time) < at;
+    return {
+      label: `${slot.local_time}${isRepeated ? ', after the clocks went back' : ''}`,
+      tick: /^(00|03|06|09|12|15|18|21):00$/.test(slot.local_time) && !isRepeated ? slot.local_time : undefined,
+      values,
+      isGap: !isStillToCome && !values.some(Boolean),
+    };
+  });
+  return { kind: 'series', unit: 'kW', digits: 2, tickAt: 'start', isShort: true, series: curves, points };
+}
+
+function dailyTotalsNote(slots: readonly DaySlot[]): Html | false {
+  const daily = METERS.filter((meter) => slots.some((slot) => isDaily(slot, meter)));
+  return (
+    daily.length > 0 && note(`No curve is drawn where only a total for a day or more is known: ${daily.join(', ')}.`)
+  );
+}
+
+function datePicker({ period, extent, home, config }: PeriodRequest): Html {
+  return html`<form action="/day">
+    ${config.homes.length > 1 && html`<input type="hidden" name="home" value="${home.id}">`}
+    <input type="date" name="go" value="${period}" min="${extent.first}" max="${extent.last}" aria-label="Day" required>
+    <button>Go</button>
+  </form>`;
+}

@@ -1,0 +1,16 @@
+import type { Page } from '../page.js';
+import { calendarPage } from './calendar.js';
+import { dayPage } from './day.js';
+import { monthPage, yearPage } from './month-and-year.js';
+import { pipelinePage } from './pipeline.js';
+import { recordsPage } from './records.js';
+
+/** In the menu's order. The first is also served at `/`. */
+export const PAGES: readonly [Page, ...Page[]] = [
+  dayPage,
+  monthPage,
+  yearPage,
+  calendarPage,
+  recordsPage,
+  pipelinePage,
+];
