@@ -1,5 +1,5 @@
 import { sql } from '../../lake/sql.js';
-import { datesBetween, epochDayOf, type LocalDate } from '../../schemas/dates.js';
+import { datesBetween, type LocalDate } from '../../schemas/dates.js';
 import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
 import { factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
@@ -7,7 +7,7 @@ import { model } from '../model.js';
 import { type DateSpan, type Level, type Period, spanOf } from './periods.js';
 import { priceOf } from './prices.js';
 import { type ReportScope, scanFacts } from './scope.js';
-import { type BatteryMove, readBatteryMoves, type SolarShares, selfConsumption } from './self-consumption.js';
+import { readBatteryMoves, type SolarShares, selfConsumption } from './self-consumption.js';
 
 export const ENERGIES = [
   'solar_kwh',
@@ -73,12 +73,11 @@ export interface Report {
 
 export async function readReport(scope: ReportScope, span: DateSpan, levels: readonly Level[]): Promise<Report> {
   const { lake, session, home } = scope;
-  const [balanceFiles, panelFacts, panels] = await Promise.all([
+  const [balance, panelFacts, panels] = await Promise.all([
     scanFacts(scope, factEnergyBalance, span),
     scanFacts(scope, factSolarPanelPowerReadings, span),
     lake.scan(session, dimSolarPanel, { home_id: home.id }),
   ]);
-  const balance = await session.materialize(balanceFiles);
   const slots = model('reports/slots', { balance });
   const coverage = await session.materialize(model('reports/day_coverage', { balance, timezone: home.timezone }));
   const periods = model('reports/periods', {
@@ -94,34 +93,18 @@ export async function readReport(scope: ReportScope, span: DateSpan, levels: rea
     levels,
   });
   const rows = await session.rows<ReportRow & SolarShares>(sql`FROM ${periods}`);
-  const moves = rows.some((row) => row.battery_charge_kwh !== null) ? await readBatteryMoves(session, slots) : [];
+  const moves = rows.some((row) => row.battery_charge_kwh !== null)
+    ? await readBatteryMoves(session, slots)
+    : undefined;
   const covered = await session.rows<{ local_date: LocalDate }>(sql`SELECT local_date FROM ${coverage}`);
   const coveredDates = new Set(covered.map((day) => day.local_date));
   return {
     rows: rows.map((row) => ({
       ...row,
       home_id: home.id,
-      self_consumption: selfConsumption(row, movesOf(row, moves)),
+      self_consumption: selfConsumption(row, moves, row.level === 'total' ? span : spanOf(row.period)),
       currency: home.tariff?.currency ?? null,
     })),
     missingDates: datesBetween(span.first, span.last).filter((date) => !coveredDates.has(date)),
   };
-}
-
-function movesOf(row: ReportRow, moves: readonly BatteryMove[]): BatteryMove[] {
-  const span = row.level === 'total' ? undefined : spanOf(row.period);
-  const during = span
-    ? moves.slice(countBefore(moves, epochDayOf(span.first)), countBefore(moves, epochDayOf(span.last) + 1))
-    : moves;
-  return during.filter(([, isModelled]) => isModelled === (row.basis === 'modelled'));
-}
-
-function countBefore(moves: readonly BatteryMove[], epochDay: number): number {
-  let [low, high] = [0, moves.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((moves[middle]?.[0] ?? epochDay) < epochDay) low = middle + 1;
-    else high = middle;
-  }
-  return low;
 }
