@@ -6,7 +6,7 @@ import { SqlCatalog } from './catalog/sql-catalog.js';
 import { Duck, type DuckOptions } from './duck.js';
 import { IcebergLake } from './lake.js';
 import { createStorage } from './storage/index.js';
-import { fromUri, isRemote, joinLocation } from './storage/locations.js';
+import { checkScheme, fromUri, isRemote, joinLocation } from './storage/locations.js';
 import type { Storage } from './storage/storage.js';
 import { TableStore } from './table/store.js';
 import type { Lake } from './types.js';
@@ -23,6 +23,7 @@ export interface LakeOptions {
 export async function openLake({ projectFolder, env = process.env, duck, readOnly }: LakeOptions): Promise<Lake> {
   const setting = fromUri(env.SUNLAKE_WAREHOUSE || 'warehouse');
   const warehouse = isRemote(setting) ? joinLocation(setting) : realPath(resolve(projectFolder, setting));
+  checkScheme(warehouse);
   const storage = createStorage(env);
   const catalog = await openCatalog(projectFolder, warehouse, storage, env);
   return new IcebergLake(await Duck.open(duck), new TableStore(catalog, storage, readOnly ?? false), warehouse);

@@ -14,6 +14,10 @@ export function shownAddress({ protocol, host, pathname }: URL): string {
 /** For text from a server or a driver, which may quote what it was sent. */
 export function withoutSecrets(text: string, secrets: readonly (string | null | undefined)[]): string {
   return secrets
-    .flatMap((secret) => (secret ? [secret, encodeURIComponent(secret)] : []))
+    .flatMap((secret) =>
+      secret
+        ? [secret, encodeURIComponent(secret), String(new URLSearchParams({ secret })).slice('secret='.length)]
+        : [],
+    )
     .reduce((cleaned, secret) => cleaned.replaceAll(secret, '***'), text);
 }

@@ -1,6 +1,5 @@
-import { InputError } from '../../schemas/errors.js';
 import { LocalStorage } from './local.js';
-import { isRemote } from './locations.js';
+import { checkScheme, isRemote } from './locations.js';
 import type { Storage } from './storage.js';
 
 export { isRemote, joinLocation } from './locations.js';
@@ -11,8 +10,7 @@ export function createStorage(env: NodeJS.ProcessEnv = process.env): Storage {
   let s3: Promise<Storage> | undefined;
   const storeOf = async (location: string): Promise<Storage> => {
     if (!isRemote(location)) return local;
-    if (!location.startsWith('s3://'))
-      throw new InputError(`Cannot reach ${location}: use a folder or an s3:// address.`);
+    checkScheme(location);
     s3 ??= import('./s3.js').then(({ S3Storage }) => new S3Storage(env));
     return s3;
   };

@@ -1,7 +1,13 @@
 import { join } from 'node:path';
+import { InputError } from '../../schemas/errors.js';
 
 export function isRemote(location: string): boolean {
   return /^[a-z][a-z0-9]+:\/\//i.test(location);
+}
+
+export function checkScheme(location: string): void {
+  if (!isRemote(location) || location.startsWith('s3://')) return;
+  throw new InputError(`Cannot reach ${location}: use a folder or an s3:// address.`);
 }
 
 /** `path.join` for a local folder or an `s3://` prefix. */

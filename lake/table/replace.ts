@@ -1,5 +1,5 @@
 // Replacing and merging rows, on top of the write primitive.
-import { sumOf } from '../../schemas/collections.js';
+import { groupBy, sumOf } from '../../schemas/collections.js';
 import type { Session } from '../duck.js';
 import type { ContentFile } from '../format/manifest.js';
 import type { Field } from '../format/metadata.js';
@@ -12,12 +12,6 @@ import type { DeclaredTable } from './declared.js';
 import { PARTITION_NUMBER } from './parquet-writer.js';
 
 type KeyTexts = (string | null)[];
-
-interface Comparison {
-  key: KeyTexts;
-  rowCount: number;
-  isChanged: boolean;
-}
 
 let stagedCount = 0;
 
@@ -72,7 +66,7 @@ export async function mergePartitions(
 
 export function writeAllPartitions(session: Session, table: DeclaredTable, query: RawSql): Promise<ContentFile[]> {
   return withStagedRows(session, table.fields, query, async (rows) => {
-    const keys = (await compare(session, table, [], rows)).map(({ key }) => key);
+    const keys = (await countByPartition(session, table, rows)).map(({ key }) => key);
     return write(session, table, keys, rows);
   });
 }
@@ -97,6 +91,16 @@ function tupleOfKey(fields: readonly BoundField[], key: KeyTexts): Tuple {
   });
 }
 
+function countByPartition(
+  session: Session,
+  table: DeclaredTable,
+  rows: RawSql,
+): Promise<{ key: KeyTexts; rowCount: number }[]> {
+  return session.rows(
+    sql`SELECT ${partitionKey(table.partitionFields)} AS key, count(*) AS rowCount FROM ${rows} GROUP BY 1`,
+  );
+}
+
 async function commitRows(
   session: Session,
   table: DeclaredTable,
@@ -104,51 +108,57 @@ async function commitRows(
   before: readonly ContentFile[],
   rows: RawSql,
 ): Promise<WriteResult> {
-  const comparisons = await compare(session, table, before, rows);
+  const counts = await countByPartition(session, table, rows);
   const named = new Set(tuples.map(keyOf));
-  const stray = comparisons.find(({ key }) => !named.has(keyOf(key)));
+  const stray = counts.find(({ key }) => !named.has(keyOf(key)));
   if (stray) {
     const partition = JSON.stringify(partitionOf(table.partitionFields, tupleOfKey(table.partitionFields, stray.key)));
     throw new Error(`Rows for ${table.declaration.name} fall outside the partitions named, in ${partition}.`);
   }
-  const changed = comparisons.filter(({ isChanged }) => isChanged);
-  if (changed.length === 0) return { changed: false, rowCount: sumOf(comparisons, ({ rowCount }) => rowCount) };
-  const changedKeys = new Set(changed.map(({ key }) => keyOf(key)));
-  const kept = before.filter((file) => !changedKeys.has(keyOf(file.partition)));
-  const filled = changed.filter(({ rowCount }) => rowCount > 0).map(({ key }) => key);
-  return table.commit(tuples, before, [...kept, ...(await write(session, table, filled, rows))]);
+  const stored = groupBy(before, (file) => keyOf(file.partition));
+  const ofEqualCount = counts.flatMap(({ key, rowCount }) => {
+    const files = stored.get(keyOf(key)) ?? [];
+    return sumOf(files, (file) => file.rowCount) === rowCount ? files : [];
+  });
+  const kept = await filesHolding(session, table, ofEqualCount, rows);
+  const keptKeys = new Set(kept.map((file) => keyOf(file.partition)));
+  const changed = counts.map(({ key }) => key).filter((key) => !keptKeys.has(keyOf(key)));
+  if (changed.length === 0 && kept.length === before.length) {
+    return { changed: false, rowCount: sumOf(counts, ({ rowCount }) => rowCount) };
+  }
+  return table.commit(tuples, before, [...kept, ...(await write(session, table, changed, rows))]);
 }
 
-/** Compares row by row, as multisets, so that no hash collision can hide a change. */
-async function compare(
+/** Of partitions with as many rows as before, those that have the same. Row by row, so no hash can hide a change. */
+async function filesHolding(
   session: Session,
   table: DeclaredTable,
-  before: readonly ContentFile[],
+  files: readonly ContentFile[],
   rows: RawSql,
-): Promise<Comparison[]> {
-  const key = partitionKey(table.partitionFields);
-  if (before.length === 0) {
-    return session.rows(sql`SELECT ${key} AS key, count(*) AS rowCount, true AS isChanged FROM ${rows} GROUP BY 1`);
-  }
-  const present = await table.scanFiles(session, before);
-  return session.rows(sql`
-    SELECT ${key} AS key, sum(new_copies) AS rowCount, bool_or(new_copies <> old_copies) AS isChanged
+): Promise<ContentFile[]> {
+  if (files.length === 0) return [];
+  const differing = await session.rows<{ key: KeyTexts }>(sql`
+    SELECT DISTINCT ${partitionKey(table.partitionFields)} AS key
     FROM (
-      SELECT * EXCLUDE (is_new_row), count_if(is_new_row) AS new_copies, count_if(NOT is_new_row) AS old_copies
-      FROM (SELECT *, true AS is_new_row FROM ${rows} UNION ALL SELECT *, false FROM ${present})
-      GROUP BY ALL
-    )
-    GROUP BY 1`);
+      SELECT * EXCLUDE (sunlake_sign)
+      FROM (SELECT *, 1 AS sunlake_sign FROM ${rows} UNION ALL SELECT *, -1 FROM ${await table.scanFiles(session, files)})
+      GROUP BY ALL HAVING sum(sunlake_sign) <> 0
+    )`);
+  const keys = new Set(differing.map(({ key }) => keyOf(key)));
+  return files.filter((file) => !keys.has(keyOf(file.partition)));
 }
 
 async function write(session: Session, table: DeclaredTable, keys: KeyTexts[], rows: RawSql): Promise<ContentFile[]> {
   if (keys.length === 0) return [];
   const tuples = keys.map((key) => tupleOfKey(table.partitionFields, key));
+  const key = partitionKey(table.partitionFields);
   const list = sql`from_json(${JSON.stringify(keys)}, '[["VARCHAR"]]')`;
-  const query = sql`
-    SELECT staged.*, ${PARTITION_NUMBER} FROM ${rows} AS staged
-    JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
-      ON sunlake_key = ${partitionKey(table.partitionFields)}
-    ORDER BY ${[PARTITION_NUMBER, ...table.declaration.grain.map(identifier)]}`;
-  return (await table.writer(session)).writePartitions(tuples, query);
+  const numbered =
+    keys.length === 1
+      ? sql`SELECT *, 0 AS ${PARTITION_NUMBER} FROM ${rows} WHERE ${key} = ${list}[1]`
+      : sql`SELECT * EXCLUDE (sunlake_key) FROM ${rows}
+          JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
+          ON sunlake_key = ${key}`;
+  const order = [PARTITION_NUMBER, ...table.declaration.grain.map(identifier)];
+  return (await table.writer(session)).writePartitions(tuples, sql`${numbered} ORDER BY ${order}`);
 }
