@@ -7,7 +7,7 @@ export type Colour = 'solar' | 'home' | 'battery' | 'charge' | 'grid' | 'export'
 export type Doubt = 'partial' | 'estimated' | 'modelled';
 
 export const DOUBT_LABELS: Record<Doubt, string> = {
-  partial: 'with gaps',
+  partial: 'incomplete',
   estimated: 'estimated',
   modelled: 'modelled',
 };

@@ -36,7 +36,7 @@ export function drawGrid(chart: GridChart, width: number): Drawing {
       tickFormat: (name) => (cellPx < 30 && isTurned ? name[0] : name),
     },
     y: { type: 'band', domain: down, tickSize: 0, label: null },
-    opacity: { domain: [0, highest], range: [0.1, 1] },
+    opacity: { type: 'identity' },
     marks: [
       Plot.cell(
         cells.filter(({ value, isGap }) => !value && !isGap),
@@ -52,7 +52,7 @@ export function drawGrid(chart: GridChart, width: number): Drawing {
           {
             ...place,
             fill,
-            fillOpacity: ({ value }) => value.amount,
+            fillOpacity: ({ value }) => opacityOf(value.amount / highest),
             ...(doubt && { stroke: paint('muted'), strokeDasharray: DASHES[doubt] }),
           },
         ),
@@ -65,13 +65,18 @@ export function drawGrid(chart: GridChart, width: number): Drawing {
   return { element, boxes: cells.map((cell) => ({ left: x?.apply(cell.x), top: y?.apply(cell.y), ...size })) };
 }
 
+/** Zero keeps a tint, to tell it from a day with no data. */
+function opacityOf(share: number): number {
+  return 0.1 + 0.9 * share;
+}
+
 /** Plot's own legend needs inline styles and a canvas, which the Content-Security-Policy forbids. */
 function keyOf(highest: number, fill: string): Plot.Markish[] {
   return Array.from({ length: KEY_STEPS }, (_, step) => {
     const amount = (highest * step) / (KEY_STEPS - 1);
     const at = { frameAnchor: 'bottom-left', dx: 9 + step * (KEY_STEP_PX + 12), dy: 24 } as const;
     return [
-      Plot.dot([amount], { ...at, symbol: 'square', r: 7, fill, fillOpacity: Plot.identity }),
+      Plot.dot([amount], { ...at, symbol: 'square', r: 7, fill, fillOpacity: opacityOf(amount / highest) }),
       Plot.text([amountText(amount, highest < 10 ? 1 : 0)], { ...at, dx: at.dx + 11, lineAnchor: 'middle' }),
     ];
   });

@@ -12,7 +12,8 @@ interface Piece {
 
 const MARGINS = { marginTop: 10, marginRight: 8, marginBottom: 24 };
 const CHARACTER_PX = 7.5;
-const BAR_SHARE = 0.72;
+/** Of a point's width. A marker stands out on both sides of its bar. */
+const WIDTH_SHARES = { bar: 0.66, marker: 0.86 };
 
 export function drawSeries(chart: SeriesChart, width: number, height: number): Drawing {
   const pieces = chart.series.map((_, at) => piecesOf(chart, at));
@@ -43,7 +44,7 @@ export function drawSeries(chart: SeriesChart, width: number, height: number): D
 
 /** Bars that go the same way share their point's width. */
 function piecesOf({ series, points }: SeriesChart, index: number): Piece[] {
-  const { shape, isDownward = false } = series[index] ?? {};
+  const { shape = 'bar', isDownward = false } = series[index] ?? {};
   return points.flatMap(({ values }, at) => {
     const value = values[index];
     if (!value) return [];
@@ -53,8 +54,8 @@ function piecesOf({ series, points }: SeriesChart, index: number): Piece[] {
       of === index ||
       (shape === 'bar' && other.shape === 'bar' && Boolean(values[of]) && Boolean(other.isDownward) === isDownward);
     const beside = series.flatMap((other, of) => (isBeside(other, of) ? [of] : []));
-    const width = BAR_SHARE / beside.length;
-    const from = at + (1 - BAR_SHARE) / 2 + width * beside.indexOf(index);
+    const width = WIDTH_SHARES[shape] / beside.length;
+    const from = at + (1 - WIDTH_SHARES[shape]) / 2 + width * beside.indexOf(index);
     return [{ ...piece, from, to: from + width }];
   });
 }

@@ -1,7 +1,9 @@
 // The report's rows as tiles, chart values and tables.
 import { html } from 'hono/html';
 import { FIGURE_LABELS, figureText, unitOf } from '../../models/reports/figures.js';
+import { spanOf } from '../../models/reports/periods.js';
 import type { Energy, Figure, ReportRow } from '../../models/reports/report.js';
+import { datesBetween } from '../../schemas/dates.js';
 import { counted } from '../../schemas/text.js';
 import type { Colour, Value } from '../chart.js';
 import type { Html, Link } from '../page.js';
@@ -40,7 +42,8 @@ export function chartValue(row: ReportRow | undefined, figure: Figure): Value | 
   if (!row || amount === null) return null;
   if (row.basis === 'modelled') return { amount, doubt: 'modelled' };
   // One thin day does not put a whole month in doubt.
-  if (row.days_missing + row.days_partial > 0.1 * (row.days + row.days_missing)) return { amount, doubt: 'partial' };
+  const { first, last } = spanOf(row.period);
+  if (row.days - row.days_partial < 0.9 * datesBetween(first, last).length) return { amount, doubt: 'partial' };
   return { amount, doubt: row.level === 'day' && row.days_estimated > 0 ? 'estimated' : undefined };
 }
 
