@@ -1,10 +1,14 @@
 import { randomUUID } from 'node:crypto';
-import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { createRequire } from 'node:module';
+import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import type * as DuckDb from '@duckdb/node-api';
 import { identifier, type RawSql, sql } from './sql.js';
+
+/** Required, because importing it makes Node scan its 200 CommonJS files for exports, which doubles its loading time. */
+export const duckdb: typeof DuckDb = createRequire(import.meta.url)('@duckdb/node-api');
 
 export interface DuckOptions {
   threads?: number;
@@ -21,7 +25,7 @@ export class Session {
   private tableCount = 0;
 
   constructor(
-    readonly connection: DuckDBConnection,
+    readonly connection: DuckDb.DuckDBConnection,
     private readonly scratchFolder: string,
     readonly signal?: AbortSignal,
   ) {}
@@ -90,18 +94,38 @@ function plain(value: unknown, type: string): unknown {
   return type === 'DATE' && value instanceof Date ? value.toISOString().slice(0, 10) : value;
 }
 
+/** The host's name is in it because containers that share a temporary folder cannot see each other's processes. */
+const SCRATCH_PREFIX = `sunlake-${hostname()}-`;
+
+/** A process that was killed leaves its scratch folder, which can hold gigabytes. */
+function removeAbandonedScratch(parent: string): void {
+  for (const name of readdirSync(parent).filter((entry) => entry.startsWith(SCRATCH_PREFIX))) {
+    const pid = /^(\d+)-\w{6}$/.exec(name.slice(SCRATCH_PREFIX.length))?.[1];
+    if (pid && !isRunning(Number(pid))) rm(join(parent, name), { recursive: true, force: true }).catch(() => undefined);
+  }
+}
+
+function isRunning(pid: number): boolean {
+  try {
+    return process.kill(pid, 0);
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
+  }
+}
+
 /** An in-memory DuckDB, shared by everything in a process so that one memory limit covers it all. */
 export class Duck {
   private constructor(
-    private readonly instance: DuckDBInstance,
+    private readonly instance: DuckDb.DuckDBInstance,
     private readonly scratchFolder: string,
   ) {}
 
   static async open(options: DuckOptions = {}): Promise<Duck> {
     const parent = options.scratchFolder ?? tmpdir();
     mkdirSync(parent, { recursive: true });
-    const scratchFolder = mkdtempSync(join(parent, `sunlake-${process.pid}-`));
-    const instance = await DuckDBInstance.create(':memory:', {
+    removeAbandonedScratch(parent);
+    const scratchFolder = mkdtempSync(join(parent, `${SCRATCH_PREFIX}${process.pid}-`));
+    const instance = await duckdb.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       temp_directory: join(scratchFolder, 'spill'),

@@ -20,6 +20,12 @@ export class NoSourceFilesError extends InputError {
   override name = 'NoSourceFilesError';
 }
 
+/** Also when Temporal has wrapped it, and turned its name into the failure's type. */
+export function isNoSourceFiles(error: unknown): boolean {
+  if (!(error instanceof Error)) return false;
+  return [error.name, Reflect.get(error, 'type')].includes('NoSourceFilesError') || isNoSourceFiles(error.cause);
+}
+
 /** The message of the innermost cause: Temporal wraps what a task threw in "Activity task failed". */
 export function causeOf(error: unknown): string {
   const isWrapper =

@@ -1,7 +1,7 @@
 import type { LocalDate } from '../schemas/dates.js';
 import type { Stream } from '../schemas/streams.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
-import { recordingFailure } from './failures.js';
+import { notifyingFailure, recordingFailure } from './failures.js';
 import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
 
 export interface LoadResult {
@@ -18,11 +18,15 @@ export interface RawResult extends LoadResult {
 
 /** One day's files into the raw tables. Without a date it is the home's day before `nominalTime`. */
 export async function rawDag(run: RunTask, input: RawInput, nominalTime?: string): Promise<RawResult> {
-  const [schema, { home, date }] = await sideBySide([
-    run('checkRawSchema', 'Check the raw tables', {}),
-    run('findSourceFiles', "Find the day's files", { ...input, nominalTime }),
-  ]);
-  if (needsCreating(schema)) await run('createRawTables', 'Create the raw tables', {});
+  const about = { workflow: 'rawWorkflow', home: input.home, dates: input.date ? [input.date] : [] };
+  const { home, date } = await notifyingFailure(run, about, async () => {
+    const [schema, day] = await sideBySide([
+      run('checkRawSchema', 'Check the raw tables', {}),
+      run('findSourceFiles', "Find the day's files", { ...input, nominalTime }),
+    ]);
+    if (needsCreating(schema)) await run('createRawTables', 'Create the raw tables', {});
+    return day;
+  });
   return { home, date, ...(await loadDag(run, { home, dates: [date], source: input.source })) };
 }
 
@@ -42,6 +46,8 @@ export async function loadDag(
       run('loadBatteryReadings', 'Load battery readings', days),
     ),
   ]);
-  const signalled = await run('signalDatasetCompleted', 'Signal datasetCompleted', { home, dates });
+  const signalled = await notifyingFailure(run, { workflow: 'rawWorkflow', home, dates }, () =>
+    run('signalDatasetCompleted', 'Signal datasetCompleted', { home, dates }),
+  );
   return { loads: { home: homeLoad, solar, battery }, changedDates: signalled.dates, warehouseRun: signalled.run };
 }

@@ -1,5 +1,5 @@
 import type { LocalDate } from '../schemas/dates.js';
-import { recordingFailure } from './failures.js';
+import { notifyingFailure, recordingFailure } from './failures.js';
 import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
 
 export type DayProblem = TaskSummary<'runAudits'>['failures'][number];
@@ -13,11 +13,15 @@ export interface WarehouseResult {
 
 /** Dimensions, facts and audits for some days of a home. A failed task throws; a failed audit is in the result. */
 export async function warehouseDag(run: RunTask, days: TaskInput<'pinRawTables'>): Promise<WarehouseResult> {
-  const [schema, batch] = await sideBySide([
-    run('checkWarehouseSchema', 'Check the warehouse tables', {}),
-    run('pinRawTables', 'Pin the raw snapshots', days),
-  ]);
-  if (needsCreating(schema)) await run('createWarehouseTables', 'Create the warehouse tables', {});
+  const about = { workflow: 'warehouseWorkflow', home: days.home, dates: days.dates };
+  const batch = await notifyingFailure(run, about, async () => {
+    const [schema, pinned] = await sideBySide([
+      run('checkWarehouseSchema', 'Check the warehouse tables', {}),
+      run('pinRawTables', 'Pin the raw snapshots', days),
+    ]);
+    if (needsCreating(schema)) await run('createWarehouseTables', 'Create the warehouse tables', {});
+    return pinned;
+  });
   if (batch.dates.length === 0) return { builtDates: [], failures: [], warnings: [] };
 
   const homeChain = async (): Promise<void> => {
@@ -36,6 +40,7 @@ export async function warehouseDag(run: RunTask, days: TaskInput<'pinRawTables'>
 
   return recordingFailure(run, batch, async () => {
     await sideBySide([run('buildDimDate', 'Build dim_date', batch), homeChain(), solarChain(), batteryChain()]);
+    await run('buildFactEnergyBalance', 'Build fact_energy_balance', batch);
     return { builtDates: batch.dates, ...(await run('runAudits', 'Run the audits', batch)) };
   });
 }

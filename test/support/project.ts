@@ -29,6 +29,7 @@ export async function openProject(config?: object, folder = temporaryFolder()) {
     signalDatasetCompleted: async () => ({ workflowId: 'test', runId: 'test' }),
     awaitWarehouseRun: async () => {},
     notifyFailure: async (failure) => void notified.push(failure),
+    whileIdle: (wait) => wait(),
     now: () => clock.now,
   };
   const tasks = createTasks(dependencies);
