@@ -31,7 +31,7 @@ export const SHAPES: Record<FileKindName, (home: HomeConfig, panels: PanelVersio
       HOME_VALUES,
       sql`* EXCLUDE (energy_wh), energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh`,
     ),
-  'battery-log': () => rowForRow(batteryReadings, BATTERY_VALUES),
+  'battery-log': () => ({ ...rowForRow(batteryReadings, BATTERY_VALUES), deviceColumn: 'battery_name' }),
   'solar-log': meteredPanel,
   'weather-csv': (home, panels) => ({
     table: solarPanelReadings,

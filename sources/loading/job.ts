@@ -11,6 +11,8 @@ export interface RawShape {
   table: TableDeclaration;
   /** Of two rows for one instant, the one that is larger in these columns, in this order, is kept. */
   valueColumns: readonly string[];
+  /** The reader's column that tells apart the readings of one instant, if there can be several. */
+  deviceColumn?: string;
   /** `readings` has the reader's columns and those that all raw tables share, for one day. */
   rowsOf(readings: RawSql, date: LocalDate): RawSql;
   rowsPerReading(date: LocalDate): number;

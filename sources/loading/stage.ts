@@ -1,4 +1,4 @@
-import { sql } from '../../lake/sql.js';
+import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import type { StoredFile } from '../../lake/storage/storage.js';
 import type { Table } from '../../lake/types.js';
 import { sumOf } from '../../schemas/collections.js';
@@ -91,10 +91,17 @@ async function stageChunk(job: LoadJob, table: Table, name: string, chunk: Chunk
       file,
       firstUs,
       lastUs,
-      isDistinct: isInOrder,
+      isDistinct: isInOrder || (await areDistinct(job, readings)),
       rowsByFileId: { [fileId]: file.rowCount },
     });
   }
+}
+
+async function areDistinct({ session, shape }: LoadJob, readings: RawSql): Promise<boolean> {
+  const key = ['timestamp', ...(shape.deviceColumn ? [shape.deviceColumn] : [])].map(identifier);
+  // Two keys with one hash only send the part through the exact merge.
+  const query = sql`SELECT count(*) = count(DISTINCT hash(${key})) AS "isDistinct" FROM ${readings}`;
+  return (await session.row<{ isDistinct: boolean }>(query)).isDistinct;
 }
 
 function refuseTooManyDays(name: string, dates: string[]): void {
