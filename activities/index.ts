@@ -1,9 +1,11 @@
 import { createFailureTasks } from './failure.js';
+import { createPlanningTasks } from './planning.js';
 import { createFindTasks } from './raw/find.js';
 import { createLoadTasks } from './raw/load.js';
 import { createSchemaTasks } from './schema.js';
 import { createStatusTasks } from './status/days.js';
 import type { Dependencies } from './task.js';
+import { createUpkeepTasks } from './upkeep/tasks.js';
 import { createAuditTasks } from './warehouse/audit.js';
 import { createBuildTasks } from './warehouse/build.js';
 import { createHandoverTasks } from './warehouse/handover.js';
@@ -16,7 +18,9 @@ const FACTORIES = [
   createBuildTasks,
   createAuditTasks,
   createFailureTasks,
+  createPlanningTasks,
   createStatusTasks,
+  createUpkeepTasks,
 ] as const;
 
 type AllOf<Factories> = Factories extends readonly [(dependencies: Dependencies) => infer First, ...infer Rest]

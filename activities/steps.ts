@@ -23,5 +23,6 @@ export const STEPS = {
   fact_solar_panel_power_readings: { task: 'buildFactSolarPanel', needsDate: true },
   dim_battery: { task: 'buildDimBattery', needsDate: true },
   fact_battery_power_readings: { task: 'buildFactBattery', needsDate: true },
+  fact_energy_balance: { task: 'buildFactEnergyBalance', needsDate: true },
   audits: { task: 'runAudits', needsDate: true },
 } as const satisfies Record<string, Step>;

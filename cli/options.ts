@@ -18,6 +18,11 @@ export function parseWholeNumber(text: string): number {
   return Number(text);
 }
 
+export function parseDays(text: string): number {
+  if (!/^\d{1,5}(\.\d+)?$/.test(text)) throw new InvalidArgumentError('Write a number of days, such as 7 or 0.5.');
+  return Number(text);
+}
+
 export function formatOption(): Option {
   return new Option('--format <format>', 'how to print rows').choices(['table', 'csv', 'json']).default('table');
 }

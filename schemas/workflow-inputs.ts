@@ -22,6 +22,14 @@ export type WarehouseInput = z.infer<typeof warehouseInput>;
 export const datasetCompletedPayload = z.object({ dates: z.array(localDate) });
 export type DatasetCompletedPayload = z.infer<typeof datasetCompletedPayload>;
 
+/** The days override the config's keys of the same names. */
+export const maintainInput = z.strictObject({
+  dry_run: z.boolean().optional(),
+  retention_days: z.number().min(0).optional(),
+  snapshot_days: z.number().min(0).optional(),
+});
+export type MaintainInput = z.infer<typeof maintainInput>;
+
 /** Workflows check their own input, because the Web UI's start form and the Temporal CLI send whatever is typed. */
 export function parseInput<Input>(workflow: string, schema: z.ZodType<Input>, input: unknown): Input {
   const parsed = schema.safeParse(input ?? {});

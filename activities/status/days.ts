@@ -1,11 +1,12 @@
 import { datesBetween, type LocalDate, sortedDates } from '../../schemas/dates.js';
-import { STREAMS, type Stream } from '../../schemas/streams.js';
+import { STREAMS } from '../../schemas/streams.js';
 import { type HomeScope, homeTask } from '../scope.js';
 import type { Dependencies, Task } from '../task.js';
 import {
   type Coverage,
   coverageByDate,
   type DateRange,
+  type StatusStream,
   type StreamEvidence,
   streamEvidence,
   type WarehouseEvidence,
@@ -19,7 +20,7 @@ export type Status = (typeof STATUSES)[number];
 export interface DayStatus {
   home: number;
   date: LocalDate;
-  stream: Stream;
+  stream: StatusStream;
   status: Status;
   /** The share of the day that readings cover, 0 to 1. */
   coverage: number | null;
@@ -35,8 +36,8 @@ const WHOLE_DAY_COVERAGE = 0.99;
  */
 export async function dayStatuses(scope: HomeScope, wanted: Partial<DateRange> = {}): Promise<DayStatus[]> {
   const bounds = { from: wanted.from ?? '1970-01-01', to: wanted.to ?? '9998-12-31' };
-  const all: { stream: Stream; evidence: StreamEvidence; dates: LocalDate[] }[] = [];
-  for (const stream of STREAMS) {
+  const all: { stream: StatusStream; evidence: StreamEvidence; dates: LocalDate[] }[] = [];
+  for (const stream of [...STREAMS, 'meter'] as const) {
     const evidence = await streamEvidence(scope, stream, bounds);
     const dates = [...evidence.loadedDates, ...evidence.failures.keys(), ...evidence.waitingFiles.keys()];
     all.push({ stream, evidence, dates });
@@ -47,11 +48,13 @@ export async function dayStatuses(scope: HomeScope, wanted: Partial<DateRange> =
 
   const warehouse = await warehouseEvidence(scope);
   const statuses: DayStatus[] = [];
-  for (const { stream, evidence } of all.filter(({ dates }) => dates.length > 0 || known.length === 0)) {
-    const coverages = await coverageByDate(scope, stream, { from, to });
+  for (const { stream, evidence } of known.length > 0
+    ? all.filter(({ dates }) => dates.length > 0)
+    : all.slice(0, STREAMS.length)) {
+    const coverages = stream === 'meter' ? undefined : await coverageByDate(scope, stream, { from, to });
     for (const date of datesBetween(from, to)) {
-      const [status, reason] = judge(date, stream, evidence, warehouse, coverages.get(date));
-      const coverage = coverages.get(date)?.coverage ?? null;
+      const [status, reason] = judge(date, stream, evidence, warehouse, coverages?.get(date));
+      const coverage = coverages?.get(date)?.coverage ?? null;
       statuses.push({ home: scope.home.id, date, stream, status, coverage, reason });
     }
   }
@@ -60,7 +63,7 @@ export async function dayStatuses(scope: HomeScope, wanted: Partial<DateRange> =
 
 function judge(
   date: LocalDate,
-  stream: Stream,
+  stream: StatusStream,
   raw: StreamEvidence,
   warehouse: WarehouseEvidence,
   covered: Coverage | undefined,
@@ -69,12 +72,15 @@ function judge(
   const built = warehouse.built.get(date);
   if (failure) return ['failed', failure];
   if (!raw.loadedDates.has(date)) return ['missing', waitingFile ? `${waitingFile} has not been loaded` : null];
+  if (raw.rolledBackDates.has(date)) return ['changed', 'it was rolled back; run the day to load it again'];
   if (built?.failure) return ['failed', built.failure];
   if (waitingFile) return ['changed', `${waitingFile} is new or has changed since the load`];
-  if (warehouse.pendingDates.has(date) || !covered) return ['partial', 'the facts are not built yet'];
+  if (warehouse.pendingDates.has(date) || (!covered && stream !== 'meter'))
+    return ['partial', 'the facts are not built yet'];
   // Inverters sleep at night, so their logs never cover a whole day.
-  const isWhole = covered.coverage >= WHOLE_DAY_COVERAGE || (stream === 'solar' && covered.isImported);
-  if (!isWhole) return ['partial', `readings cover ${Math.floor(covered.coverage * 1000) / 10}% of the day`];
+  if (covered && covered.coverage < WHOLE_DAY_COVERAGE && !(stream === 'solar' && covered.isImported)) {
+    return ['partial', `readings cover ${Math.floor(covered.coverage * 1000) / 10}% of the day`];
+  }
   return ['loaded', built?.warning ?? null];
 }
 

@@ -1,4 +1,5 @@
 import type { WriteResult } from '../../lake/types.js';
+import { buildFactEnergyBalance } from '../../models/balance/balance.js';
 import {
   buildDimBattery,
   buildDimDate,
@@ -25,6 +26,7 @@ export interface BuildTasks {
   buildFactSolarPanel: BuildTask;
   buildDimBattery: BuildTask;
   buildFactBattery: BuildTask;
+  buildFactEnergyBalance: BuildTask;
 }
 
 export function createBuildTasks(dependencies: Dependencies): BuildTasks {
@@ -41,5 +43,6 @@ export function createBuildTasks(dependencies: Dependencies): BuildTasks {
     buildFactSolarPanel: batchTask(dependencies, (batch) => buildFact(batch, STARS.solar)),
     buildDimBattery: batchTask(dependencies, buildDimBattery),
     buildFactBattery: batchTask(dependencies, (batch) => buildFact(batch, STARS.battery)),
+    buildFactEnergyBalance: batchTask(dependencies, buildFactEnergyBalance),
   };
 }

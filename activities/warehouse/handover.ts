@@ -1,5 +1,5 @@
 import { readRows } from '../../lake/rows.js';
-import { type DayProblem, pendingDays } from '../../models/days/days.js';
+import type { DayProblem } from '../../models/days/days.js';
 import type { LocalDate } from '../../schemas/dates.js';
 import { qualifiedName } from '../../schemas/table.js';
 import { PINNED_TABLES } from '../../schemas/tables/index.js';
@@ -8,7 +8,7 @@ import { homeTask } from '../scope.js';
 import type { Dependencies, Task, WarehouseRun } from '../task.js';
 import type { AuditSummary } from './audit.js';
 import type { BatchInput } from './batch.js';
-import { warehouseSettings } from './settings.js';
+import { daysBehind, warehouseSettings } from './settings.js';
 
 interface Days {
   home?: number | undefined;
@@ -36,17 +36,15 @@ export function createHandoverTasks(dependencies: Dependencies): HandoverTasks {
 
   return {
     signalDatasetCompleted: homeTask(dependencies, async (scope, input) => {
-      const query = { homeId: scope.home.id, requestedDates: input.dates, settings: await warehouseSettings(scope) };
-      const dates = await pendingDays(scope.lake, scope.session, query);
+      const dates = await daysBehind(scope, input.dates);
       if (dates.length === 0) return { dates };
       return { dates, run: await dependencies.signalDatasetCompleted(scope.home.id, dates) };
     }),
 
     pinRawTables: homeTask(dependencies, async (scope, input) => {
-      const { lake, session, home } = scope;
+      const { lake, home } = scope;
       const settings = await warehouseSettings(scope);
-      const query = { homeId: home.id, requestedDates: input.dates, settings };
-      const pending = new Set(input.onlyPending ? await pendingDays(lake, session, query) : input.dates);
+      const pending = new Set(input.onlyPending ? await daysBehind(scope, input.dates) : input.dates);
       const snapshots: Record<string, string | null> = {};
       for (const table of PINNED_TABLES) snapshots[qualifiedName(table)] = (await lake.table(table)).snapshotId;
       return { home: home.id, dates: input.dates.filter((date) => pending.has(date)), snapshots, settings };

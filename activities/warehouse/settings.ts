@@ -1,5 +1,7 @@
 import { joinLocation } from '../../lake/storage/index.js';
 import type { StoredFile } from '../../lake/storage/storage.js';
+import { pendingDays } from '../../models/days/days.js';
+import type { LocalDate } from '../../schemas/dates.js';
 import { APPLIANCES_FILE } from '../../schemas/streams.js';
 import { digestOf } from '../../sources/loading/source-files.js';
 import { fingerprintOf } from '../../sources/text/fingerprint.js';
@@ -15,4 +17,10 @@ export async function warehouseSettings(scope: HomeScope): Promise<string> {
   const { timezone, panels, appliances } = scope.home;
   const file = await findAppliancesFile(scope);
   return digestOf([timezone, panels, appliances, file && (await fingerprintOf(scope.lake.storage, file))]);
+}
+
+/** The home's days whose facts are behind its raw rows, and those of `requestedDates` that are not done. */
+export async function daysBehind(scope: HomeScope, requestedDates: readonly LocalDate[] = []): Promise<LocalDate[]> {
+  const query = { homeId: scope.home.id, requestedDates, settings: await warehouseSettings(scope) };
+  return pendingDays(scope.lake, scope.session, query);
 }

@@ -1,4 +1,5 @@
 import { dimDate, dimHomeAppliances } from '../../schemas/tables/dimensions.js';
+import { BALANCE_AUDITS } from '../balance/balance.js';
 import { STARS } from '../warehouse/stars.js';
 import {
   type Audit,
@@ -28,4 +29,5 @@ export const AUDITS: readonly Audit[] = [
     knownDate(star.fact),
   ]),
   batteryWithinCapacity,
+  ...BALANCE_AUDITS,
 ];

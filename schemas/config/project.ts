@@ -19,6 +19,10 @@ export const projectConfig = z.strictObject({
   homes: homes.prefault([{ id: 1 }]),
   /** How long raw readings are kept after they were loaded. */
   retention_days: z.number().min(0).default(7),
+  /** How far back time travel and rollback reach. */
+  snapshot_days: z.number().min(0).default(7),
+  /** How long a file that no snapshot names is left alone, in case a running load is about to commit it. */
+  orphan_days: z.number().min(0.5).default(3),
 });
 export type ProjectConfig = z.infer<typeof projectConfig>;
 

@@ -62,6 +62,7 @@ export const loadDays: TableDeclaration = {
     column('revision', 'string', "A hash of the file's bytes and the settings under which it was read"),
     ...outcomeColumns,
     column('raw_rows', 'long', 'The raw rows that the loaded ones became: a weather row gives one for each panel'),
+    column('is_rolled_back', 'boolean', 'A rollback has undone the day, so the file loads again when the day is run'),
   ],
   grain: ['home_id', 'stream', 'file', 'local_date'],
   partitionBy: byHomeAndOrigin,

@@ -8,7 +8,11 @@ export const STATE_NAMESPACE = 'sunlake';
 export const homeIdColumn = column('home_id', 'int', 'The home, as in the config');
 export const localDateColumn = column('local_date', 'date', "The day on the home's clock");
 export const sourceColumn = column('source', 'string', '`solarx-kafka`, `internal` or `import`');
-export const streamColumn = column('stream', 'string', 'What was read: `home`, `solar` or `battery`');
+export const streamColumn = column(
+  'stream',
+  'string',
+  'What was read: `home`, `solar`, `battery`, or `meter` for imported flows',
+);
 export const fileColumn = column('file', 'string', "The path under the home's data folder");
 export const fileIdColumn = column('file_id', 'long', 'The source file, as in `loads`');
 

@@ -3,6 +3,7 @@ import { loadDays, loads, rejectedRows } from './accounting.js';
 import { factEnergyBalance } from './balance.js';
 import { dimBattery, dimDate, dimHome, dimHomeAppliances, dimSolarPanel } from './dimensions.js';
 import { factBatteryPowerReadings, factHomePowerReadings, factSolarPanelPowerReadings } from './facts.js';
+import { importedFiles, importedValues, inverterReadings, meterReadings } from './imports.js';
 import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
 import { batteryRatings, failedLoads, solarPanelVersions, warehouseDays } from './state.js';
 
@@ -34,7 +35,15 @@ export const WAREHOUSE_TABLES: readonly TableDeclaration[] = [
   warehouseDays,
 ];
 
-export const ALL_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...WAREHOUSE_TABLES];
+/** Created by the first import that writes to them. */
+export const IMPORT_TABLES: readonly TableDeclaration[] = [
+  meterReadings,
+  inverterReadings,
+  importedFiles,
+  importedValues,
+];
+
+export const ALL_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...IMPORT_TABLES, ...WAREHOUSE_TABLES];
 
 /**
  * What a warehouse batch reads at fixed snapshots. The ledger comes first: were it newer than the readings, a day could
@@ -45,4 +54,5 @@ export const PINNED_TABLES: readonly TableDeclaration[] = [
   homePowerReadings,
   solarPanelReadings,
   batteryReadings,
+  meterReadings,
 ];

@@ -53,10 +53,10 @@ export async function inspectFiles(job: LoadJob, names: readonly string[]): Prom
 
 async function isLoaded(job: LoadJob, stored: StoredFile, previous: LoadRecord, days: DayRecord[]): Promise<boolean> {
   if (previous.settings !== settingsOf(job, previous.first_date, previous.last_date)) return false;
-  // The two tables disagree after a crash between their commits, and after a rollback.
+  // The two tables disagree after a crash between their commits.
   const rowsInDays = sumOf(days, (day) => day.rows_loaded + day.rows_duplicate);
   if (rowsInDays !== previous.rows_read - previous.rows_rejected) return false;
-  if (days.some((day) => day.revision !== revisionOf(previous))) return false;
+  if (days.some((day) => day.is_rolled_back || day.revision !== revisionOf(previous))) return false;
   return hasSameBytes(job, stored, previous);
 }
 

@@ -31,6 +31,7 @@ export interface DayRecord {
   rows_duplicate: number;
   rows_conflicting: number;
   raw_rows: number;
+  is_rolled_back?: boolean | null;
 }
 
 /** The accounts of one kind of file of one home: `loads`, `load_days` and `rejected_rows`. */

@@ -48,7 +48,9 @@ export async function readStoredDay(
  */
 export function filesToReread(day: StoredDay, changedNames: ReadonlySet<string>): string[] {
   const isCorrected = day.records.some((record) => changedNames.has(record.file) && record.raw_rows > 0);
-  const isIntact = day.records.every((record) => record.raw_rows === rowsIn(day.parts, record.file_id));
+  const isIntact = day.records.every(
+    (record) => !record.is_rolled_back && record.raw_rows === rowsIn(day.parts, record.file_id),
+  );
   return day.records
     .filter((record) => !isIntact || (isCorrected && record.rows_duplicate > 0))
     .map((record) => record.file);

@@ -1,0 +1,37 @@
+import { tableHistory } from '../lake/history/snapshots.js';
+import type { Filter, Lake } from '../lake/types.js';
+import { InputError, UsageError } from '../schemas/errors.js';
+import { qualifiedName, type TableDeclaration } from '../schemas/table.js';
+
+/** The snapshot before the last commit that changed rows, as of `snapshotId` or now. Null is the empty table. */
+export async function snapshotBefore(
+  lake: Lake,
+  table: TableDeclaration,
+  snapshotId?: string | null,
+): Promise<string | null> {
+  const history = await tableHistory(lake, table);
+  let snapshot = history.find((entry) =>
+    snapshotId === undefined ? entry.isCurrent : entry.snapshotId === snapshotId,
+  );
+  while (snapshot?.parentId) {
+    const { parentId, operation } = snapshot;
+    snapshot = history.find((entry) => entry.snapshotId === parentId);
+    if (!snapshot)
+      throw new InputError(
+        `The earlier snapshots of ${qualifiedName(table)} have expired; "snapshot_days" in the config keeps them longer.`,
+      );
+    // Compaction rewrites files and changes no row.
+    if (operation !== 'replace') return parentId;
+  }
+  return null;
+}
+
+export function isByHome(table: TableDeclaration): boolean {
+  return table.partitionBy.some(({ column }) => column === 'home_id');
+}
+
+export function homeFilter(table: TableDeclaration, home: number | undefined): Filter {
+  if (home === undefined) return {};
+  if (isByHome(table)) return { home_id: home };
+  throw new UsageError(`${qualifiedName(table)} is not kept by home. Leave out --home.`);
+}

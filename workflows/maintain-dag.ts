@@ -1,0 +1,22 @@
+import type { MaintainInput } from '../schemas/workflow-inputs.js';
+import { notifyingFailure } from './failures.js';
+import type { RunTask, TaskSummary } from './runtime.js';
+
+export interface MaintainResult {
+  dropped: TaskSummary<'dropOldReadings'>;
+  tables: (TaskSummary<'maintainTable'> & { table: string })[];
+  staging: TaskSummary<'removeAbandonedStaging'>;
+}
+
+/** Tables take turns, so that upkeep leaves most of a worker to the loads beside it. */
+export function maintainDag(run: RunTask, input: MaintainInput): Promise<MaintainResult> {
+  return notifyingFailure(run, { workflow: 'maintainWorkflow' }, async () => {
+    const dropped = await run('dropOldReadings', 'Drop old raw readings', input);
+    const { tables: names, ...plan } = await run('planUpkeep', 'Plan the upkeep', input);
+    const tables: MaintainResult['tables'] = [];
+    for (const table of names) {
+      tables.push({ table, ...(await run('maintainTable', `Maintain ${table}`, { ...plan, table })) });
+    }
+    return { dropped, tables, staging: await run('removeAbandonedStaging', 'Remove abandoned checkpoints', plan) };
+  });
+}
