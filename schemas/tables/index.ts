@@ -2,6 +2,7 @@ import type { TableDeclaration } from '../table.js';
 import { loadDays, loads, rejectedRows } from './accounting.js';
 import { factEnergyBalance } from './balance.js';
 import { dimBattery, dimDate, dimHome, dimHomeAppliances, dimSolarPanel } from './dimensions.js';
+import { FACILITY_TABLES } from './facilities/index.js';
 import { factBatteryPowerReadings, factHomePowerReadings, factSolarPanelPowerReadings } from './facts.js';
 import { importedFiles, importedValues, inverterReadings, meterReadings } from './imports.js';
 import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
@@ -43,7 +44,9 @@ export const IMPORT_TABLES: readonly TableDeclaration[] = [
   importedValues,
 ];
 
-export const ALL_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...IMPORT_TABLES, ...WAREHOUSE_TABLES];
+export const HOME_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...IMPORT_TABLES, ...WAREHOUSE_TABLES];
+
+export const ALL_TABLES: readonly TableDeclaration[] = [...HOME_TABLES, ...FACILITY_TABLES];
 
 /**
  * What a warehouse batch reads at fixed snapshots. The ledger comes first: were it newer than the readings, a day could

@@ -5,7 +5,7 @@ import { openLake } from '../../lake/open.js';
 import { raw, sql } from '../../lake/sql.js';
 import { dailyFilePath, FILE_KINDS, type FileKindName } from '../../schemas/streams.js';
 import { qualifiedName } from '../../schemas/table.js';
-import { ALL_TABLES } from '../../schemas/tables/index.js';
+import { HOME_TABLES } from '../../schemas/tables/index.js';
 import { readProjectConfig } from '../../sources/config.js';
 import { rawDag } from '../../workflows/raw-dag.js';
 import { warehouseDag } from '../../workflows/warehouse-dag.js';
@@ -41,7 +41,7 @@ export async function openProject(config?: object, folder = temporaryFolder()) {
   const query = (text: string) =>
     lake.duck.session(async (session) => {
       let expanded = text;
-      for (const table of ALL_TABLES.filter(({ name }) => text.includes(`{${name}}`))) {
+      for (const table of HOME_TABLES.filter(({ name }) => text.includes(`{${name}}`))) {
         expanded = expanded.split(`{${table.name}}`).join((await lake.scan(session, table)).text);
       }
       return session.rows(sql`${raw(expanded)}`);
@@ -71,7 +71,7 @@ export async function openProject(config?: object, folder = temporaryFolder()) {
     /** Every table's rows, for comparing two lakes. */
     async contents() {
       const contents = {};
-      for (const table of ALL_TABLES) {
+      for (const table of HOME_TABLES) {
         const names = table.columns.map(({ name }) => name).filter((name) => !CIRCUMSTANTIAL_COLUMNS.includes(name));
         contents[table.name] = await query(`SELECT "${names.join('", "')}" FROM {${table.name}} ORDER BY ALL`);
       }
@@ -79,8 +79,8 @@ export async function openProject(config?: object, folder = temporaryFolder()) {
     },
 
     async snapshots() {
-      const ids = await Promise.all(ALL_TABLES.map(async (table) => (await lake.table(table)).snapshotId));
-      return Object.fromEntries(ALL_TABLES.map((table, index) => [qualifiedName(table), ids[index]]));
+      const ids = await Promise.all(HOME_TABLES.map(async (table) => (await lake.table(table)).snapshotId));
+      return Object.fromEntries(HOME_TABLES.map((table, index) => [qualifiedName(table), ids[index]]));
     },
   };
 }
