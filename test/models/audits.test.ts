@@ -29,7 +29,11 @@ const DAMAGES = [
   ['dim_date', 'FROM t WHERE hour <> 10', 'known_date of fact_home_power_readings'],
   ['dim_home', 'FROM t WHERE false', 'one_version of fact_home_power_readings'],
   ['dim_battery', 'FROM t UNION ALL SELECT * REPLACE (7 AS battery_key) FROM t', 'one_version of fact_battery'],
-  ['dim_solar_panel', `SELECT * REPLACE (TIMESTAMPTZ '${DAY} 10:00Z' AS end_date) FROM t`, 'one_version of fact_solar'],
+  [
+    'dim_solar_panel',
+    `SELECT * REPLACE (TIMESTAMPTZ '${DAY} 10:00:00Z' AS end_date) FROM t`,
+    'one_version of fact_solar',
+  ],
   [
     'fact_home_power_readings',
     'SELECT * REPLACE (1.001 AS min_consumption_power_wh) FROM t',
