@@ -33,6 +33,8 @@ export interface ReadableTable {
   readonly snapshotId: string | null;
   /** The files that may hold matching rows, pruned by partition and by column bounds. */
   files(filter?: Filter): Promise<DataFile[]>;
+  /** The columns that the file's manifest entry proves to hold one value, or only NULL. */
+  constantsOf(file: DataFile): Record<string, Scalar | null>;
   /** A parenthesised query for exactly the matching rows, good until the session ends. */
   scan(session: Session, filter?: Filter): Promise<RawSql>;
   /** A parenthesised query for the rows of these files, committed or not. */

@@ -95,19 +95,26 @@ function projected(field: BoundField, range: Range): Range {
 
 /** A column's lowest and highest value in a file, where the file says. */
 export function boundsOf(file: ContentFile, field: Field): (Value | undefined)[] {
-  const { lower, upper } = file.metrics[field.id] ?? {};
-  return [lower, upper].map((hex) =>
+  const { lower, upper, nans } = file.metrics[field.id] ?? {};
+  // Bounds leave out NaN, which DuckDB puts above every number.
+  const mayHoldNan = (field.type === 'float' || field.type === 'double') && nans !== 0;
+  return [lower, mayHoldNan ? undefined : upper].map((hex) =>
     hex === undefined ? undefined : decodeBound(field.type, Buffer.from(hex, 'hex')),
   );
 }
 
 function mayMeet(file: ContentFile, { field, ranges }: Condition): boolean {
-  const metrics = file.metrics[field.id];
-  if (metrics?.nulls === file.rowCount) return false;
+  if (file.metrics[field.id]?.nulls === file.rowCount) return false;
   const [lower, upper] = boundsOf(file, field);
-  // Bounds leave out NaN, which DuckDB puts above every number.
-  const mayHoldNan = (field.type === 'float' || field.type === 'double') && metrics?.nans !== 0;
-  return ranges.some((range) => overlaps(range, lower, mayHoldNan ? undefined : upper));
+  return ranges.some((range) => overlaps(range, lower, upper));
+}
+
+/** The one value that a column has throughout a file; undefined if it may have several. */
+export function constantIn(file: ContentFile, field: Field): Value | null | undefined {
+  const nulls = file.metrics[field.id]?.nulls;
+  if (nulls === file.rowCount) return null;
+  const [lower, upper] = boundsOf(file, field);
+  return nulls === 0 && lower === upper ? lower : undefined;
 }
 
 export function mayHoldAny(manifest: Manifest, fields: readonly BoundField[], tuples: readonly Tuple[]): boolean {

@@ -1,7 +1,6 @@
 import { InputError } from '../../schemas/errors.js';
 import { qualifiedName } from '../../schemas/table.js';
 import type { LoadedTable, TableName } from '../catalog/catalog.js';
-import { findSnapshot } from '../format/metadata.js';
 import { parseValue } from '../format/values.js';
 import { chooseSnapshot } from '../table/reader.js';
 import type { Lake } from '../types.js';
@@ -64,14 +63,17 @@ export async function resolveSnapshot(lake: Lake, name: TableName, when: string 
 }
 
 function snapshotAt(table: LoadedTable, instantMs: number): string | null {
-  const log = table.metadata['snapshot-log'];
+  const { snapshots, 'snapshot-log': log } = table.metadata;
   const entry = log.findLast((candidate) => candidate['timestamp-ms'] <= instantMs);
   if (entry) return String(entry['snapshot-id']);
-  const [oldest] = log;
-  // The first snapshot a table ever had has the sequence number 1, and before it the table was empty.
-  if (!oldest || findSnapshot(table.metadata, oldest['snapshot-id'])?.['sequence-number'] === 1) return null;
+  // The log ends at the newest snapshot to have expired. Before that, an answer is sure only where none is missing.
+  const inOrder = snapshots.toSorted((a, b) => a['timestamp-ms'] - b['timestamp-ms']);
+  const earlier = inOrder.findLast((snapshot) => snapshot['timestamp-ms'] <= instantMs);
+  const later = inOrder.find((snapshot) => snapshot['timestamp-ms'] > instantMs);
+  const isUnbroken = !later || later['sequence-number'] === (earlier?.['sequence-number'] ?? 0) + 1;
+  if (isUnbroken || earlier?.['timestamp-ms'] === instantMs) return earlier?.['snapshot-id'].toString() ?? null;
+  const nearest = [earlier, later].flatMap((kept) => (kept ? new Date(kept['timestamp-ms']).toISOString() : []));
   throw new InputError(
-    `The snapshots of ${qualifiedName(table)} from before ${new Date(oldest['timestamp-ms']).toISOString()} have ` +
-      'expired. Give that time or a later one.',
+    `The snapshots of ${qualifiedName(table)} from that time have expired. The nearest kept: ${nearest.join(' and ')}.`,
   );
 }

@@ -20,6 +20,7 @@ export function createStorage(env: NodeJS.ProcessEnv = process.env): Storage {
     read: async (location) => (await storeOf(location)).read(location),
     readInto: async (location, offset, target) => (await storeOf(location)).readInto(location, offset, target),
     write: async (location, bytes) => (await storeOf(location)).write(location, bytes),
+    writeNew: async (location, bytes) => (await storeOf(location)).writeNew(location, bytes),
     upload: async (localPath, location) => (await storeOf(location)).upload(localPath, location),
     localPath: async (session, location) => (await storeOf(location)).localPath(session, location),
     remove: async (location) => (await storeOf(location)).remove(location),

@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { constants, type Dirent } from 'node:fs';
-import { copyFile, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { copyFile, link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
@@ -45,6 +45,17 @@ export class LocalStorage implements Storage {
     return placeDurably(location, (path) => writeFile(path, bytes));
   }
 
+  async writeNew(location: string, bytes: Uint8Array): Promise<boolean> {
+    try {
+      await placeDurably(location, (path) => writeFile(path, bytes), moveUnlessThere);
+      return true;
+    } catch (error) {
+      const { code, syscall } = error as NodeJS.ErrnoException;
+      if (code === 'EEXIST' && syscall === 'link') return false;
+      throw error;
+    }
+  }
+
   upload(localPath: string, location: string): Promise<void> {
     return placeDurably(location, (path) => copyFile(localPath, path, constants.COPYFILE_FICLONE));
   }
@@ -83,14 +94,23 @@ async function pathsBelow(folder: string, prefix: string, ancestors: readonly st
   return paths.flat();
 }
 
-async function placeDurably(location: string, fill: (path: string) => Promise<void>): Promise<void> {
+async function moveUnlessThere(from: string, to: string): Promise<void> {
+  await link(from, to);
+  await rm(from);
+}
+
+async function placeDurably(
+  location: string,
+  fill: (path: string) => Promise<void>,
+  move: (from: string, to: string) => Promise<void> = rename,
+): Promise<void> {
   const folder = dirname(location);
   await makeFolderDurably(folder);
   const temporary = join(folder, `.${randomUUID()}.tmp`);
   try {
     await fill(temporary);
     await flush(temporary);
-    await rename(temporary, location);
+    await move(temporary, location);
   } catch (error) {
     await rm(temporary, { force: true });
     throw error;

@@ -6,6 +6,7 @@ import {
   DeleteObjectCommand,
   GetObjectCommand,
   HeadObjectCommand,
+  PutObjectCommand,
   paginateListObjectsV2,
   type S3Client,
 } from '@aws-sdk/client-s3';
@@ -77,6 +78,16 @@ export class S3Storage implements Storage {
 
   write(location: string, bytes: Uint8Array): Promise<void> {
     return this.put(location, bytes);
+  }
+
+  writeNew(location: string, bytes: Uint8Array): Promise<boolean> {
+    const command = new PutObjectCommand({ ...addressOf(location), Body: bytes, IfNoneMatch: '*' });
+    return at(location, () =>
+      this.client.send(command).then(
+        () => true,
+        (error) => (error.name === 'PreconditionFailed' ? false : Promise.reject(error)),
+      ),
+    );
   }
 
   async upload(localPath: string, location: string): Promise<void> {

@@ -5,9 +5,10 @@ import type { Session } from '../duck.js';
 import { toLong } from '../format/json.js';
 import type { ContentFile } from '../format/manifest.js';
 import { currentSnapshot, type Field, findSnapshot, type Snapshot } from '../format/metadata.js';
-import { type Condition, conditionsOf } from '../format/pruning.js';
+import { conditionsOf, constantIn } from '../format/pruning.js';
+import { scalarOf } from '../format/values.js';
 import { type RawSql, sql } from '../sql.js';
-import type { DataFile, Filter, ReadableTable } from '../types.js';
+import type { DataFile, Filter, ReadableTable, Scalar } from '../types.js';
 import { whereAll } from './columns.js';
 import { readParquet } from './parquet-reader.js';
 import { Planner } from './planning.js';
@@ -51,8 +52,16 @@ export class TableReader implements ReadableTable {
     return this.planner.filesMatching(conditionsOf(this.fields, filter));
   }
 
+  constantsOf(file: DataFile): Record<string, Scalar | null> {
+    const constants = this.fields.flatMap((field) => {
+      const value = constantIn(file as ContentFile, field);
+      return value === undefined ? [] : [[field.name, value === null ? null : scalarOf(field.type, value)]];
+    });
+    return Object.fromEntries(constants);
+  }
+
   async scan(session: Session, filter?: Filter): Promise<RawSql> {
-    const conditions: Condition[] = conditionsOf(this.fields, filter);
+    const conditions = conditionsOf(this.fields, filter);
     const rows = await this.scanFiles(session, await this.planner.filesMatching(conditions));
     return conditions.length === 0 ? rows : sql`(SELECT * FROM ${rows}${whereAll(conditions)})`;
   }

@@ -165,6 +165,13 @@ export function storageContract(open: () => Promise<Lake>) {
     expect(await storage.read(at('a/b.txt')).catch(isMissingFile)).toBe(true);
   });
 
+  test('only the first write of a new file is taken', async () => {
+    const { storage, folder, at } = await setUp();
+    expect(await storage.writeNew(at('a'), Buffer.from('first'))).toBe(true);
+    expect(await storage.writeNew(at('a'), Buffer.from('second'))).toBe(false);
+    expect([String(await storage.read(at('a'))), (await storage.list(folder)).length]).toEqual(['first', 1]);
+  });
+
   test('a listing is sorted, goes into folders, keeps to its prefix and agrees with stat', async () => {
     const { storage, folder, at } = await setUp();
     for (const name of ['b/2', 'b/1', 'bc/d/3', 'a']) await storage.write(at(name), Buffer.from(name));

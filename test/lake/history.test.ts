@@ -1,5 +1,5 @@
 import { rmSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { CommitConflictError } from '../../lake/errors.js';
 import { type ChangeRange, rowChanges } from '../../lake/history/changes.js';
 import { planRollback } from '../../lake/history/rollback.js';
@@ -75,4 +75,22 @@ test('a planned rollback is turned down once its partitions have changed or its 
   await expireSnapshots(lake, readings, { before: FAR_FUTURE });
   await expect(expired.apply()).rejects.toThrow(CommitConflictError);
   expect(await rowsOf(lake)).toEqual(dayRows(1, DAY, [3]));
+});
+
+test('thinning keeps the last snapshot of each period, and a time that fell out is not guessed at', async () => {
+  const lake = await lakeIn();
+  vi.useFakeTimers({ toFake: ['Date'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const at = (time: string) => new Date(`2025-02-14T${time}Z`);
+  for (const [wh, time] of ['08:10', '08:50', '09:10', '09:50', '10:10', '10:20'].entries()) {
+    vi.setSystemTime(at(time));
+    await putDay(lake, 1, DAY, [wh]);
+  }
+  await expireSnapshots(lake, readings, { before: at('10:15'), keepOneEveryMs: 3_600_000 });
+  const kept = (await tableHistory(lake, readings)).map((snapshot) => snapshot.committedAt);
+  expect(kept).toEqual(['08:50', '09:50', '10:10', '10:20'].map(at));
+  const whAt = async (time: string) =>
+    (await rowsOf(lake, { snapshotId: await resolveSnapshot(lake, readings, at(time)) }))[0]?.wh;
+  expect([await whAt('08:50'), await whAt('10:00'), await whAt('10:15')]).toEqual([1, 3, 4]);
+  await expect(whAt('09:30')).rejects.toThrow('2025-02-14T08:50:00.000Z and 2025-02-14T09:50:00.000Z');
 });

@@ -95,6 +95,7 @@ test('a staged file keeps its row order, survives JSON, and is committed through
     expect(await later.commitPartitions([PARTITION], [file])).toEqual({ changed: false, rowCount: 3 });
     const rows = await session.rows(sql`FROM ${await later.scan(session, { kind: 'm' })}`);
     expect(rows).toEqual([3, 1, 2].map((slot) => ({ ...PARTITION, slot, wh: null, kind: 'm' })));
+    expect(later.constantsOf(file)).toEqual({ ...PARTITION, wh: null, kind: 'm' });
     expect(await later.files({ kind: 'n' })).toEqual([]);
   });
 });
@@ -182,4 +183,16 @@ test('an attempt may write other tables, and attempts on different partitions ru
     );
   await Promise.all([load(1), load(2)]);
   expect([arrived, (await rowsOf(lake)).length, (await rowsOf(lake, { table: other })).length]).toEqual([2, 2, 2]);
+});
+
+test('a NaN or a NULL among equal values keeps a column from counting as constant', async () => {
+  const lake = await lakeIn();
+  await lake.duck.session(async (session) => {
+    const table = await lake.table(readings);
+    const query = sql`SELECT unnest([1, NULL]) AS slot, unnest([1, 'NaN'::FLOAT]) AS wh`;
+    const file = (await table.writeFile(session, PARTITION, query))!;
+    expect(table.constantsOf(file)).toEqual(PARTITION);
+    await table.commitPartitions([PARTITION], [file]);
+  });
+  expect(await rowsOf(lake, { filter: { wh: { from: 2 } } })).toMatchObject([{ wh: Number.NaN }]);
 });
