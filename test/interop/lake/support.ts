@@ -1,0 +1,46 @@
+import { sql } from '../../../lake/sql.js';
+import type { Lake } from '../../../lake/types.js';
+import type { ColumnType, TableDeclaration } from '../../../schemas/table.js';
+import { sunlake } from '../../support/cli.js';
+import { writeFile } from '../../support/folders.js';
+import { appliancesJson, batteryLog, energyLog, homeCsv, stamps, weatherCsv } from '../../support/solarx.js';
+
+export const DAYS = ['2025-02-14', '2025-02-15'];
+
+/** Loads a day of both sources with the command line: enough rows to leave Parquet's dictionaries, and a bad line. */
+export async function loadDay(project: string, date: string, env: NodeJS.ProcessEnv = {}) {
+  const times = stamps(`${date} 09:00:00`, 1200, 5);
+  const write = (name: string, content: string) => writeFile(project, `data/${name}`, content);
+  const log = (topic: string) => `solarx_kafka_log_data/kafka_log_${topic}_${date}.log`;
+  write('home_appliances_consumption.json', appliancesJson({ fridge: [100, 200], 'crêpe maker': [800, 900] }));
+  write(log('home_energy_consumption'), `not JSON\n${energyLog(times.map((time, at) => [time, at / 1000]))}`);
+  write(log('solar_energy_data'), energyLog(times.map((time, at) => [time, at / 700])));
+  write(log('battery_data'), batteryLog(times.map((time, at) => [time, { battery_1: { current_energy_wh: at / 3 } }])));
+  write(`home_power_usage_history/${date}.csv`, homeCsv(times.map((time, at) => [time, at / 900, at / 800])));
+  write(`weather_history_splitted_resampled/${date}.csv`, weatherCsv(times.map((time, at) => [time, at / 2, 20])));
+  const { code, stderr } = await sunlake(project, ['run', date, '--in-process'], env);
+  if (code !== 0) throw new Error(stderr);
+}
+
+/** Rows from any engine as sorted text, in which equal values are written alike. */
+export function comparable(table: TableDeclaration, rows: Record<string, unknown>[]) {
+  return rows.map((row) => JSON.stringify(table.columns.map(({ name, type }) => plain(row[name], type)))).sort();
+}
+
+function plain(value: unknown, type: ColumnType) {
+  if (value === null || value === undefined) return value === null ? null : 'missing';
+  if (type === 'float') return Math.fround(value as number);
+  if (!type.startsWith('timestamp') || value instanceof Date) return value;
+  return new Date(
+    `${String(value)
+      .replace(/( UTC|\+00:00)$/, '')
+      .replace(' ', 'T')}Z`,
+  );
+}
+
+export function ownRows(lake: Lake, table: TableDeclaration, snapshotId?: string | null) {
+  return lake.duck.session(async (session) => {
+    const rows = await (await lake.table(table, snapshotId)).scan(session);
+    return comparable(table, await session.rows(sql`FROM ${rows}`));
+  });
+}
