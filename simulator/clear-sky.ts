@@ -29,7 +29,7 @@ export function modelledHour(site: Site, startMs: number, seed: number): Weather
   };
 }
 
-function cosineOfZenith(site: Site, atMs: number): number {
+export function cosineOfZenith(site: Site, atMs: number): number {
   const latitude = site.latitude * RADIANS_PER_DEGREE;
   const declination = 23.44 * RADIANS_PER_DEGREE * northernSummer(atMs);
   return (

@@ -1,4 +1,5 @@
 import { type CsvRow, headingKey } from '../text/csv.js';
+import { parseNumber } from '../text/numbers.js';
 
 /** The time of a row as the file writes it. */
 export type RowTime = [year: number, month: number, day: number, hour: number];
@@ -60,5 +61,6 @@ export function foreignUnitOf(row: CsvRow, irradianceColumn: number): string | u
 
 /** NaN for anything else. Spreadsheets add `.0` to whole numbers. */
 function whole(text = ''): number {
-  return Number(/^(\d+)(?:[.,]0+)?$/.exec(text)?.[1]);
+  const value = parseNumber(text.replace(',', '.')) ?? Number.NaN;
+  return Number.isInteger(value) ? value : Number.NaN;
 }

@@ -3,7 +3,7 @@ import type { FileOptions } from '../../schemas/config/files.js';
 import { isLocalDate } from '../../schemas/dates.js';
 import { InputError } from '../../schemas/errors.js';
 import { type CsvHead, csvRows, findCsvHead, headingKey } from '../text/csv.js';
-import { decimalMarkOf, parseNumber } from '../text/numbers.js';
+import { type DecimalMark, decimalMarkOf, parseNumber } from '../text/numbers.js';
 import { readText } from '../text/whole.js';
 import { foreignUnitOf, type RowTime, WEATHER_FORMATS, type WeatherFormat } from './formats.js';
 import { WeatherFile, type WeatherRecord } from './weather-file.js';
@@ -39,7 +39,7 @@ function recordsOf(
   if (unit) throw new InputError(`${name} gives its irradiance in ${unit}. Export it in W/m2.`);
 
   // Units come above the rows, and a legend below.
-  const hasTime = ({ time }: { time: RowTime }): boolean => time.every(Number.isInteger);
+  const hasTime = ({ time }: { time: RowTime }): boolean => time.some(Number.isInteger);
   const rows = allRows
     .slice(allRows.findIndex(hasTime), allRows.findLastIndex(hasTime) + 1)
     .filter(({ cells }) => !cells[0]?.startsWith('#') && !format.isHeader(cells.map(headingKey)));
@@ -49,7 +49,11 @@ function recordsOf(
     );
   }
   const numbers = rows.flatMap(({ cells }) => [cells[irradiance] ?? '', cells[temperature] ?? '']);
-  const mark = decimalMarkOf(numbers, { ...options, name, delimiter: head.delimiter });
+  // No temperature reaches a thousand, so a mark in one is the decimal mark, even in PVsyst's 12.000.
+  const evident = rows.map(({ cells }) => /[.,]/.exec(cells[temperature] ?? '')?.[0]).find(Boolean) as
+    | DecimalMark
+    | undefined;
+  const mark = evident ?? decimalMarkOf(numbers, { ...options, name, delimiter: head.delimiter });
   const valueWithin = (cell = '', { least, most } = TEMPERATURE_C): number | undefined => {
     const value = parseNumber(cell, mark);
     return value !== undefined && value >= least && value <= most ? value : undefined;

@@ -22,6 +22,7 @@ test.each([
     'PVsyst from a German spreadsheet',
     Buffer.from('\ufeffYear;Month;Day;Hour;Tamb;GHI\r\n2059;2;28;10;-1,5;344,0\r\n', 'utf16le'),
   ],
+  ['PVsyst with semicolons and points', 'Year;Month;Day;Hour;Tamb;GHI\n2059;2;28;10;-1.500;344\n'],
   [
     'PVGIS',
     'month,year\n2,2007\ntime(UTC),T2m,G(h),Gb(n)\n20070228:0910,-1.5,344.0,-0.0\n\nT2m: 2-m air temperature\n',
@@ -48,6 +49,7 @@ test('a marker for a missing value is never taken for weather', async () => {
 test.each([
   ['timestamp,ghi\n2013-01-01 09:00,5\n', /not a weather file.*EPW.*PVsyst.*PVGIS/],
   [EPW, /has no rows/],
+  [`${PVSYST}N/A,1,1,1,30,0,0,5\n`, /line 4: this is not a date and hour/],
   [EPW + epwRow('2013,13,1,10', 5, 1), /line 3: this is not a date and hour/],
   [`${PVSYST.replace('W/m2', 'MJ/m2')}2059,1,1,1,30,0,0,5\n`, /irradiance in MJ\/m2/],
 ])('refuses %j', async (content, message) => {
