@@ -1,0 +1,97 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import type { Task } from '../activities/task.js';
+import { CONFIG_FILE } from '../schemas/config/project.js';
+import type { LocalDate } from '../schemas/dates.js';
+import { run } from '../test/interop/peers/processes.js';
+import { openTasks } from '../workers/tasks.js';
+import type { RunTask } from '../workflows/runtime.js';
+import { secondsFor } from './figures.js';
+import type { Settings } from './settings.js';
+
+const SUNLAKE = join(import.meta.dirname, '..', 'bin', 'sunlake.js');
+
+/** Keeps the benchmark away from any server or lake that the shell is set up for. A worker's budget passes. */
+export function isolateEnvironment(): void {
+  for (const name of Object.keys(process.env)) {
+    if (/^(TEMPORAL_|SUNLAKE_(?!MEMORY|THREADS|TASKS|TEMPORAL_BINARY|PEERS))/.test(name)) delete process.env[name];
+  }
+  process.env.SUNLAKE_REQUIRE_TEMPORAL = '1';
+}
+
+export async function withScratchFolder<T>(settings: Settings, work: (folder: string) => Promise<T>): Promise<T> {
+  await mkdir(settings.folder, { recursive: true });
+  const folder = await mkdtemp(resolve(settings.folder, 'scratch-'));
+  return work(folder).finally(() => rm(folder, { recursive: true, force: true, maxRetries: 5 }));
+}
+
+/** A new project with this config, removed afterwards. */
+export function withProject<T>(settings: Settings, config: object, work: (project: Project) => Promise<T>): Promise<T> {
+  return withScratchFolder(settings, async (folder) => {
+    await writeFile(join(folder, CONFIG_FILE), JSON.stringify(config));
+    return work(new Project(folder));
+  });
+}
+
+export function oneHome(data = 'data'): object {
+  return { homes: [{ id: 1, data }] };
+}
+
+export class Project {
+  constructor(readonly folder: string) {}
+
+  sunlake(...args: string[]): Promise<string> {
+    return run(process.execPath, [SUNLAKE, '-C', this.folder, ...args]);
+  }
+
+  /** The whole `sunlake run` process. */
+  secondsToRun(date: LocalDate): Promise<number> {
+    return secondsFor(() => this.sunlake('run', date));
+  }
+
+  async query<Row>(query: string): Promise<Row[]> {
+    return JSON.parse(await this.sunlake('sql', query, '--format', 'json'));
+  }
+
+  /** Runs `work` while a `sunlake worker` and its server are up, and returns the worker's peak memory in MB. */
+  async withWorker(work: () => Promise<unknown>, env: NodeJS.ProcessEnv = {}): Promise<number> {
+    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), SUNLAKE, '-C', this.folder, 'worker'];
+    const worker = spawn(process.execPath, args, {
+      env: { ...process.env, SUNLAKE_LOG_LEVEL: 'error', ...env },
+      stdio: ['ignore', 'pipe', 'inherit'],
+    });
+    const closed = once(worker, 'close');
+    let output = '';
+    try {
+      await new Promise<void>((ready, fail) => {
+        worker.stdout.on('data', (text) => {
+          output += text;
+          if (output.includes('Ready.')) ready();
+        });
+        closed.then(() => fail(new Error('The worker did not start.')), fail);
+      });
+      await work();
+    } finally {
+      worker.kill('SIGTERM');
+      await closed;
+    }
+    return (Number(/peak_rss_kb=(\d+)/.exec(output)?.[1]) * 1024) / 1e6;
+  }
+
+  /** The tasks in this process, with no handover: the caller runs the warehouse DAG itself. */
+  async withTasks<T>(work: (run: RunTask) => Promise<T>): Promise<T> {
+    const handover = {
+      signalDatasetCompleted: async (): Promise<{ workflowId: string; runId: string }> => ({
+        workflowId: '',
+        runId: '',
+      }),
+      awaitWarehouseRun: async (): Promise<void> => {},
+    };
+    const { tasks, close } = await openTasks(this.folder, handover, console.error);
+    const context = { signal: new AbortController().signal, report: (): void => {} };
+    const runTask: RunTask = (name, _summary, input) => (tasks[name] as Task<unknown, never>)(input, context);
+    return work(runTask).finally(close);
+  }
+}
