@@ -87,7 +87,7 @@ function marksOf({ shape, colour }: Series, all: Piece[], doubt: Doubt | undefin
     strokeLinecap: 'butt',
   };
   return [
-    shape === 'area' ? Plot.areaY(steps, { x: 'x', y: 'y', fill, fillOpacity: doubt ? 0.12 : 0.32 }) : null,
+    shape === 'area' ? Plot.areaY(steps, { x: 'x', y1: 0, y2: 'y', fill, fillOpacity: doubt ? 0.12 : 0.32 }) : null,
     Plot.line(steps, { x: 'x', y: 'y', ...outline }),
   ];
 }

@@ -14,8 +14,7 @@ import { NO_DATA_YET, neighbours, parsePeriod } from '../period-page.js';
 
 interface Day {
   date: LocalDate;
-  /** The worst of its streams. */
-  status: Status | undefined;
+  status: Status;
   streams: DayStatus[];
 }
 
@@ -75,9 +74,15 @@ function downloads(request: PageRequest, statuses: readonly DayStatus[]): Downlo
 function daysOf(statuses: readonly DayStatus[]): Day[] {
   return [...groupBy(statuses, ({ date }) => date)].reverse().map(([date, streams]) => ({
     date,
-    status: STATUSES.find((status) => streams.some((stream) => stream.status === status)),
+    status: statusOf(streams),
     streams,
   }));
+}
+
+/** The worst of its streams, but a day is missing only if all of them are. */
+function statusOf(streams: readonly DayStatus[]): Status {
+  const worst = STATUSES.find((status) => streams.some((stream) => stream.status === status)) ?? 'missing';
+  return worst === 'missing' && streams.some(({ status }) => status === 'loaded') ? 'partial' : worst;
 }
 
 function countTiles(days: readonly Day[], rejectedCount: number): Html {

@@ -78,6 +78,12 @@ test('a 25-hour day is drawn on the home clock, broken at its gap and dashed whe
   );
   expect((three - midnight) / (six - three)).toBeCloseTo(4 / 3);
   expect((await page.locator('.solar-exact path').getAttribute('d')).match(/M/g)).toHaveLength(2);
+  const topOf = (selector) =>
+    page
+      .locator(selector)
+      .first()
+      .evaluate((path) => path.getBBox().y);
+  expect(await topOf('[aria-label="area"] path')).toBe(await topOf('.solar-exact path'));
   expect(await page.locator('.gaps rect').count()).toBe(1);
   expect(await page.locator('.solar-estimated').getAttribute('stroke-dasharray')).toBeTruthy();
 });
