@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { homeId, localDate, timeZone } from '../fields.js';
 import { fileOptions } from './files.js';
+import { topicsConfig } from './kafka.js';
 import { panelsConfig, SOLARX_PANELS } from './panel.js';
 import { tariffConfig } from './tariff.js';
 
@@ -15,6 +16,7 @@ export const homeConfig = z.strictObject({
   panels: panelsConfig.prefault(SOLARX_PANELS),
   appliances: z.strictObject({ since: localDate.optional() }).prefault({}),
   files: fileOptions.prefault({}),
+  topics: topicsConfig.optional(),
   tariff: tariffConfig.optional(),
 });
 export type HomeConfig = z.infer<typeof homeConfig>;

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { InputError } from '../errors.js';
 import { facilitiesConfig } from './facilities.js';
 import { type HomeConfig, homeConfig } from './home.js';
+import { kafkaConfig } from './kafka.js';
 
 export const CONFIG_FILE = 'sunlake.json';
 
@@ -24,6 +25,7 @@ export const projectConfig = z.strictObject({
   snapshot_days: z.number().min(0).default(7),
   /** How long a file that no snapshot names is left alone, in case a running load is about to commit it. */
   orphan_days: z.number().min(0.5).default(3),
+  kafka: kafkaConfig.prefault({}),
   facilities: facilitiesConfig.prefault({}),
 });
 export type ProjectConfig = z.infer<typeof projectConfig>;
