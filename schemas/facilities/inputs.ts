@@ -25,8 +25,13 @@ export const facilitiesImportInput = z.strictObject({
 });
 export type FacilitiesImportInput = z.infer<typeof facilitiesImportInput>;
 
-/** Works on what Bronze holds. `start` and `end` are the days to predict. */
+/** Works on what Bronze holds. `rebuild` takes every month; `start` and `end` are the days to predict. */
 export const facilitiesBuildInput = z
-  .strictObject({ ...days, train: z.boolean().optional(), predict: z.boolean().optional() })
+  .strictObject({
+    ...days,
+    rebuild: z.boolean().optional(),
+    train: z.boolean().optional(),
+    predict: z.boolean().optional(),
+  })
   .refine(isRange, RANGE_RULE);
 export type FacilitiesBuildInput = z.infer<typeof facilitiesBuildInput>;

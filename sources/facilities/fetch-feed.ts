@@ -1,0 +1,68 @@
+import { type Feed, type FeedOutcome, hourText, type Span } from '../../schemas/facilities/feeds.js';
+import { bronzeTableOf, ingestStamp, type Store, upsertFetched } from './bronze.js';
+import type { Connection } from './connection.js';
+import { ApiError } from './http.js';
+import { fetchEnergy, planLimits } from './open-electricity.js';
+import { fetchOpenMeteo, OPEN_METEO_DAYS } from './open-meteo.js';
+import { split } from './spans.js';
+
+/** One window that keeps failing must not hold up newer ones, and an outage must not be asked about each. */
+const FAILURES_IN_A_ROW = 2;
+
+export interface Checkpoint {
+  windowsDone: number;
+  outcome: FeedOutcome;
+}
+
+export interface FeedJob extends Store {
+  connection: Connection;
+  now(): Date;
+  report(progress: string, checkpoint: Checkpoint): void;
+  resumeFrom?: Checkpoint | undefined;
+}
+
+/** Fetches a feed one request at a time into Bronze. Every hour asked for ends up answered or in `gaps`. */
+export async function fetchFeed(job: FeedJob, feed: Feed): Promise<FeedOutcome> {
+  const longestDays = feed.source === 'energy' ? planLimits(job.connection.config).days : OPEN_METEO_DAYS;
+  const windows = feed.spans.flatMap((span) => split(span, longestDays));
+  const outcome = job.resumeFrom?.outcome ?? { rowCount: 0, isChanged: false, newestMs: null, gaps: [] };
+  let failures = 0;
+  for (const [index, window] of [...windows.entries()].slice(job.resumeFrom?.windowsDone ?? 0)) {
+    job.report(`from ${hourText(window.fromMs)}`, structuredClone({ windowsDone: index, outcome }));
+    try {
+      await fetchWindow(job, feed, window, outcome);
+      failures = 0;
+    } catch (error) {
+      if (!(error instanceof ApiError)) throw error;
+      const givesUp = error.fault === 'access' || (error.fault === 'service' && ++failures === FAILURES_IN_A_ROW);
+      for (const span of givesUp ? windows.slice(index) : [window]) addGap(outcome, span, error);
+      if (givesUp) break;
+    }
+  }
+  return outcome;
+}
+
+async function fetchWindow(
+  job: FeedJob,
+  { site, source, mode }: Feed,
+  span: Span,
+  outcome: FeedOutcome,
+): Promise<void> {
+  const { rows, newestMs } = await (source === 'energy'
+    ? fetchEnergy(job.connection, site, span)
+    : fetchOpenMeteo(job.connection, source, site, span));
+  if (newestMs === null) return;
+  const identity = { facility_code: site.code, facility_name: site.name, home_id: site.homeId };
+  const shared = { ...identity, ...ingestStamp(mode, job.now().toISOString()) };
+  const { changed } = await upsertFetched(job, bronzeTableOf(site, source), rows, shared);
+  outcome.rowCount += rows.length;
+  outcome.isChanged ||= changed;
+  outcome.newestMs = Math.max(outcome.newestMs ?? 0, newestMs);
+}
+
+function addGap({ gaps }: FeedOutcome, span: Span, error: ApiError): void {
+  const gap = { ...span, reason: error.message, isRetried: error.fault !== 'request' };
+  const last = gaps.at(-1);
+  if (last?.untilMs === gap.fromMs && last.isRetried === gap.isRetried) last.untilMs = gap.untilMs;
+  else gaps.push(gap);
+}

@@ -1,0 +1,65 @@
+import { readRows } from '../../lake/rows.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { InputError } from '../../schemas/errors.js';
+import type { IngestMode, Site } from '../../schemas/facilities/feeds.js';
+import { rawFacilities } from '../../schemas/tables/facilities/bronze.js';
+import { printable } from '../../schemas/text.js';
+import { ingestStamp, type Store, upsertFetched } from './bronze.js';
+import type { Connection } from './connection.js';
+import { fetchFacilities } from './open-electricity.js';
+
+export interface FacilityRow {
+  facility_code: string;
+  facility_name: string | null;
+  network_id: string;
+  network_region: string | null;
+  location_lat: number | null;
+  location_lng: number | null;
+  unit_codes: string | null;
+}
+
+const CHOOSE_FARMS = 'Name farms with --facility CODE, or list them as "facilities": {"codes": [...]} in sunlake.json.';
+
+export function storedFarms({ lake, session }: Store): Promise<FacilityRow[]> {
+  return readRows(lake, session, rawFacilities, {});
+}
+
+export function unitsOf(farm: Pick<FacilityRow, 'unit_codes'>): string[] {
+  return farm.unit_codes?.split(/[\s,;|]+/).filter(Boolean) ?? [];
+}
+
+export function homeSites(homes: readonly HomeConfig[]): Site[] {
+  return homes.flatMap(({ id, name, latitude, longitude }) =>
+    latitude === undefined || longitude === undefined
+      ? []
+      : [{ code: `home-${id}`, name: name ?? null, latitude, longitude, homeId: id }],
+  );
+}
+
+/** Brings the records of these farms up to date in Bronze. With no codes, it fails with the ones to choose from. */
+export async function loadFarms(
+  store: Store,
+  connection: Connection,
+  { codes, mode, now }: { codes: readonly string[]; mode: IngestMode; now: Date },
+): Promise<{ sites: Site[]; unknownCodes: string[] }> {
+  const listed = await fetchFacilities(connection);
+  const chosen = listed.filter(({ facility_code }) => codes.includes(String(facility_code)));
+  if (chosen.length === 0) {
+    const problem = codes.length > 0 ? `OpenElectricity has no solar farm ${codes.join(', ')}.` : 'No farm is chosen.';
+    const choices = printable(listed.map(({ facility_code }) => facility_code).join(', ') || 'none');
+    throw new InputError(`${problem} ${CHOOSE_FARMS} It has: ${choices}.`);
+  }
+  await upsertFetched(store, rawFacilities, chosen, ingestStamp(mode, now.toISOString()));
+  const sites = (chosen as unknown as FacilityRow[]).map(farmSite);
+  return { sites, unknownCodes: codes.filter((code) => !sites.some((site) => site.code === code)) };
+}
+
+function farmSite(row: FacilityRow): Site {
+  return {
+    code: row.facility_code,
+    name: row.facility_name ?? null,
+    latitude: row.location_lat ?? null,
+    longitude: row.location_lng ?? null,
+    farm: { network: row.network_id, region: row.network_region ?? null, solarUnits: unitsOf(row) },
+  };
+}
