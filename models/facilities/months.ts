@@ -1,0 +1,92 @@
+// Which months to build is read off the lake's own metadata, so that no crash or rollback of Bronze can leave one stale.
+import { createHash } from 'node:crypto';
+import { partitionOf } from '../../lake/format/partitions.js';
+import { readRows, rowsQuery } from '../../lake/rows.js';
+import { sql } from '../../lake/sql.js';
+import { DeclaredTable } from '../../lake/table/declared.js';
+import { groupBy } from '../../schemas/collections.js';
+import { addDays, firstOfMonth, type LocalDate, sortedDates } from '../../schemas/dates.js';
+import type { TableDeclaration } from '../../schemas/table.js';
+import { facilityMonths } from '../../schemas/tables/facilities/state.js';
+import { type FacilityScope, nextMonth } from './batch.js';
+
+const MONTHS_AT_ONCE = 12;
+
+/** Tables that are built month by month. */
+export interface Product {
+  name: 'farms' | 'homes';
+  /** The tables, partitioned by month, whose months it has. */
+  drivers: readonly TableDeclaration[];
+  /** Those that it also reads. */
+  others: readonly TableDeclaration[];
+  /** Whatever else its rows depend on. */
+  settings(scope: FacilityScope): Promise<unknown>;
+}
+
+export interface MonthRevision {
+  month: LocalDate;
+  revision: string;
+}
+
+export function hashOf(value: unknown): string {
+  return createHash('sha256').update(JSON.stringify(value)).digest('hex').slice(0, 12);
+}
+
+function previousMonth(month: LocalDate): LocalDate {
+  return firstOfMonth(addDays(month, -1));
+}
+
+async function filesOf(
+  { lake }: FacilityScope,
+  tables: readonly TableDeclaration[],
+): Promise<{ month: LocalDate; name: string }[]> {
+  const opened = await Promise.all(tables.map((table) => DeclaredTable.open(lake.store, table)));
+  const files = opened.map(async (table) =>
+    (await table.files()).map(({ location, partition }) => ({
+      month: String(Object.values(partitionOf(table.partitionFields, partition)).at(-1)),
+      // Without its folder, which changes when a project is moved.
+      name: location.split('/').at(-1) ?? '',
+    })),
+  );
+  return (await Promise.all(files)).flat();
+}
+
+/** An hour depends on rows up to a day around it, so a month's revision covers the files of its neighbours too. */
+export async function currentRevisions(
+  scope: FacilityScope,
+  product: Product,
+  alsoOf: LocalDate[] = [],
+): Promise<MonthRevision[]> {
+  const drivers = await filesOf(scope, product.drivers);
+  const months = sortedDates([...alsoOf, ...drivers.flatMap(({ month }) => [previousMonth(month), month])]);
+  if (months.length === 0) return [];
+  const files = groupBy([...drivers, ...(await filesOf(scope, product.others))], ({ month }) => month);
+  const settings = hashOf(await product.settings(scope));
+  return months.map((month) => {
+    const near = [previousMonth(month), month, nextMonth(month)].flatMap((each) => files.get(each) ?? []);
+    return { month, revision: hashOf([settings, near.map(({ name }) => name).sort()]) };
+  });
+}
+
+/** The months whose inputs have changed since they were built, or all, in batches of consecutive ones. */
+export async function staleMonths(scope: FacilityScope, product: Product, all = false): Promise<MonthRevision[][]> {
+  const built = await readRows<MonthRevision>(scope.lake, scope.session, facilityMonths, { product: product.name });
+  const revisions = new Map(built.map(({ month, revision }) => [month, revision]));
+  const batches: MonthRevision[][] = [];
+  for (const current of await currentRevisions(scope, product, [...revisions.keys()])) {
+    if (!all && revisions.get(current.month) === current.revision) continue;
+    const batch = batches.at(-1);
+    if (batch?.at(-1)?.month === previousMonth(current.month) && batch.length < MONTHS_AT_ONCE) batch.push(current);
+    else batches.push([current]);
+  }
+  return batches;
+}
+
+export async function recordMonths(
+  { lake, session }: FacilityScope,
+  { name }: Product,
+  months: MonthRevision[],
+): Promise<void> {
+  const rows = months.map((month) => ({ product: name, ...month }));
+  await lake.merge(session, facilityMonths, sql`FROM ${rowsQuery(facilityMonths, rows)}`);
+}
