@@ -8,6 +8,8 @@ import { ProgressDisplay } from './progress/display.js';
 export interface RunOptions {
   projectFolder: string;
   inProcess?: boolean | undefined;
+  /** Shows only warnings, even on a terminal. */
+  quiet?: boolean;
 }
 
 /** Runs a workflow and waits, showing progress. A failure throws its plain cause; Ctrl-C cancels the workflow. */
@@ -20,25 +22,22 @@ export function runWorkflow<Name extends WorkflowName>(
 }
 
 /** As `runWorkflow`, for several workflows on one server and worker. Print results after it has returned. */
-export function withRunner<T>(
-  { projectFolder, inProcess }: RunOptions,
-  work: (runner: Runner) => Promise<T>,
-): Promise<T> {
-  return using(projectFolder, inProcess ? openInProcess : openTemporal, work);
+export function withRunner<T>(options: RunOptions, work: (runner: Runner) => Promise<T>): Promise<T> {
+  return using(options, options.inProcess ? openInProcess : openTemporal, work);
 }
 
 /** Runs single tasks in this process. */
 export function withTasks<T>(projectFolder: string, work: (run: RunTask) => Promise<T>): Promise<T> {
-  return using(projectFolder, openInProcess, (runner) => work(runner.runTask));
+  return using({ projectFolder }, openInProcess, (runner) => work(runner.runTask));
 }
 
 function using<Opened extends Runner, T>(
-  projectFolder: string,
+  { projectFolder, quiet }: RunOptions,
   open: (options: RunnerOptions) => Promise<Opened>,
   work: (runner: Opened) => Promise<T>,
 ): Promise<T> {
   return interruptibly(async (signal) => {
-    const progress = new ProgressDisplay();
+    const progress = new ProgressDisplay(process.stderr, quiet);
     try {
       const runner = await open({ projectFolder, progress, signal });
       return await work(runner).finally(() => runner.close());

@@ -44,13 +44,13 @@ async function keepHistories({ workflowService, options: { namespace } }: Client
 }
 
 /** A wait ends as soon as `stopping` is aborted: it has no work to finish, and may be waiting for this very worker. */
-export function temporalHandover(client: Client, stopping: AbortSignal, taskQueue = TASK_QUEUE): Handover {
+export function temporalHandover(client: Client, stopping: AbortSignal): Handover {
   return {
     async signalDatasetCompleted(home, dates): Promise<WarehouseRun> {
       // One id for each home is what keeps its warehouse runs from overlapping.
       const { workflowId, signaledRunId } = await client.workflow.signalWithStart('warehouseWorkflow', {
         workflowId: `warehouse-home-${home}`,
-        taskQueue,
+        taskQueue: TASK_QUEUE,
         args: [{ home, dates: [] }],
         signal: 'datasetCompleted',
         signalArgs: [{ dates }],

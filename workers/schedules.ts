@@ -7,7 +7,7 @@ import {
   type ScheduleSpec,
 } from '@temporalio/client';
 import { mapConcurrently } from '../lake/concurrency.js';
-import type { ProjectConfig } from '../schemas/config/project.js';
+import { type ProjectConfig, selectHome } from '../schemas/config/project.js';
 import type * as workflows from '../workflows/index.js';
 import { TASK_QUEUE } from './target.js';
 
@@ -16,6 +16,8 @@ export interface ScheduleDefinition {
   workflow: keyof typeof workflows;
   input: object;
   spec: ScheduleSpec;
+  /** By default every run that was missed while the machine was off is made up for, one after another. */
+  policies?: ScheduleOptions['policies'];
 }
 
 export interface ScheduleState {
@@ -35,6 +37,14 @@ export function scheduleDefinitions(config: ProjectConfig): ScheduleDefinition[]
     ...config.homes.map(({ id, timezone }): ScheduleDefinition => {
       return { id: `daily-home-${id}`, workflow: 'dailyWorkflow', input: { home: id }, spec: dailyAt(4, timezone) };
     }),
+    {
+      id: 'upkeep',
+      workflow: 'maintainWorkflow',
+      input: {},
+      spec: dailyAt(5, selectHome(config).timezone),
+      // One run makes up for all that were missed.
+      policies: { overlap: 'BUFFER_ONE' },
+    },
   ];
 }
 
@@ -75,10 +85,10 @@ async function syncSchedule(client: Client, definition: ScheduleDefinition): Pro
   return { id, workflow, change, paused: state.paused, next_run: info.nextActionTimes[0] };
 }
 
-function scheduleOptions({ id, workflow, input, spec }: ScheduleDefinition): Omit<ScheduleOptions, 'scheduleId'> {
+function scheduleOptions(definition: ScheduleDefinition): Omit<ScheduleOptions, 'scheduleId'> {
+  const { id, workflow, input, spec } = definition;
   const action = { workflowType: workflow, workflowId: id, taskQueue: TASK_QUEUE, args: [input] };
-  // Runs that were missed while the machine was off are made up for, one after another.
-  const policies = { overlap: 'BUFFER_ALL', catchupWindow: '365 days' } as const;
+  const policies = { overlap: 'BUFFER_ALL', catchupWindow: '365 days', ...definition.policies } as const;
   const hash = createHash('sha256')
     .update(JSON.stringify([action, spec, policies]))
     .digest('hex');

@@ -7,8 +7,8 @@ import { workerBudget } from './budget.js';
 import { Slots } from './slots.js';
 import { notifyFailure } from './webhook.js';
 
-/** How days get from the raw DAG to the warehouse DAG: all that differs between Temporal and this process. */
-export type Handover = Pick<Dependencies, 'signalDatasetCompleted' | 'awaitWarehouseRun'>;
+/** How tasks reach other workflows: all that differs between Temporal and this process. */
+export type Handover = Pick<Dependencies, 'signalDatasetCompleted' | 'awaitWarehouseRun' | 'reserveRequest'>;
 
 export interface ProjectTasks {
   tasks: Tasks;
@@ -33,6 +33,8 @@ export async function openTasks(
     readConfig,
     signalDatasetCompleted: (home, dates) => handover.signalDatasetCompleted(home, dates),
     awaitWarehouseRun: (run, signal) => slots.lendDuring(() => handover.awaitWarehouseRun(run, signal)),
+    reserveRequest: handover.reserveRequest,
+    whileIdle: (wait) => slots.lendDuring(wait),
     notifyFailure: (failure) => notifyFailure(failure, warn),
     now: () => new Date(),
   });

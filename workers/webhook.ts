@@ -1,13 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import type { Dependencies } from '../activities/task.js';
 import { messageOf } from '../schemas/errors.js';
 import { redact } from './secrets.js';
 
-export interface FailedRun {
-  workflow: string;
-  home: number;
-  dates: string[];
-  reason: string;
-}
+type FailedRun = Parameters<Dependencies['notifyFailure']>[0];
 
 const PAUSES_MS = [0, 500, 2000];
 const TIMEOUT_MS = 5000;
@@ -16,9 +12,10 @@ const TIMEOUT_MS = 5000;
 export async function notifyFailure(run: FailedRun, warn: (text: string) => void, env = process.env): Promise<void> {
   if (!env.SUNLAKE_WEBHOOK_URL) return;
   const reason = redact(run.reason, env);
-  const days = run.dates.length > 3 ? `${run.dates[0]} to ${run.dates.at(-1)}` : run.dates.join(', ');
+  const { workflow, home, dates = [] } = run;
+  const days = dates.length > 3 ? `${dates[0]} to ${dates.at(-1)}` : dates.join(', ');
   // "text" is the field that Slack and Mattermost show.
-  const text = `Sunlake: ${run.workflow} failed for home ${run.home}${days && `, ${days}`}: ${reason}`;
+  const text = `Sunlake: ${workflow} failed${home === undefined ? '' : ` for home ${home}`}${days && `, ${days}`}: ${reason}`;
   const body = JSON.stringify({ event: 'run_failed', ...run, reason, text });
   let problem = '';
   for (const pauseMs of PAUSES_MS) {

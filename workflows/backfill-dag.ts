@@ -1,8 +1,9 @@
 import type { BackfillInput, BackfillResult } from '../schemas/backfill.js';
 import { groupBy } from '../schemas/collections.js';
 import { datesBetween, type LocalDate, sortedDates } from '../schemas/dates.js';
-import { causeOf } from '../schemas/errors.js';
+import { causeOf, isNoSourceFiles } from '../schemas/errors.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
+import { mapBounded } from './map-bounded.js';
 import type { RawResult } from './raw-dag.js';
 import { type RunTask, sideBySide } from './runtime.js';
 
@@ -105,12 +106,6 @@ async function loadDay(runtime: BackfillRuntime, day: HomeDay, { source }: Backf
   }
 }
 
-/** Through Temporal the error is a cause of a cause, with its name in `type`. */
-function isNoSourceFiles(error: unknown): boolean {
-  if (!(error instanceof Error)) return false;
-  return [error.name, Reflect.get(error, 'type')].includes('NoSourceFilesError') || isNoSourceFiles(error.cause);
-}
-
 /** A day counts as loaded only when its facts are built and audited. */
 async function awaitFacts(run: RunTask, home: number, outcomes: DayOutcome[]): Promise<void> {
   const runs = new Map(outcomes.flatMap(({ warehouseRun: sent }) => (sent ? [[sent.runId, sent] as const] : [])));
@@ -133,18 +128,4 @@ function addOutcome(result: BackfillResult, { home, date, outcome, failure, warn
   };
   if (failure !== undefined) keep(result.failures, failure);
   for (const warning of warnings) keep(result.warnings, warning);
-}
-
-async function mapBounded<Item, Result>(
-  items: Item[],
-  limit: number,
-  map: (item: Item) => Promise<Result>,
-): Promise<Result[]> {
-  const results: Result[] = [];
-  const queue = items.entries();
-  const lane = async (): Promise<void> => {
-    for (const [index, item] of queue) results[index] = await map(item);
-  };
-  await sideBySide(Array.from({ length: limit }, lane));
-  return results;
 }

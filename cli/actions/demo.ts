@@ -1,9 +1,7 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
 import { model } from '../../models/model.js';
-import { CONFIG_FILE } from '../../schemas/config/project.js';
 import { datesBetween } from '../../schemas/dates.js';
-import { InputError } from '../../schemas/errors.js';
 import { dailyFilePath, FILE_KINDS } from '../../schemas/streams.js';
 import {
   factBatteryPowerReadings,
@@ -11,19 +9,17 @@ import {
   factSolarPanelPowerReadings,
 } from '../../schemas/tables/facts.js';
 import { generate } from '../../simulator/generate.js';
+import { openDemoProject } from '../demo-project.js';
 import { commandFor } from '../invocation.js';
 import type { Format } from '../options.js';
-import { tell, warn } from '../output/messages.js';
+import { tell } from '../output/messages.js';
 import { printRows } from '../output/rows.js';
 import { withProject } from '../project.js';
 import { runWorkflow } from '../run-workflow.js';
 import { reportProblems } from './backfill.js';
-import { createProject } from './init.js';
 
 const WEEK = { from: '2025-06-02', to: '2025-06-08' };
-const MARK = '// Made by "sunlake demo", which works only in a project that has this line.';
-const CONFIG = `${MARK}
-{
+const CONFIG = `{
   "homes": [
     {
       "id": 1,
@@ -36,23 +32,9 @@ const CONFIG = `${MARK}
   ]
 }
 `;
-/** These would send the made-up week into somebody's real lake, cluster or chat. */
-const SETTINGS_TO_IGNORE = [
-  'SUNLAKE_WAREHOUSE',
-  'SUNLAKE_CATALOG',
-  'SUNLAKE_WEBHOOK_URL',
-  'TEMPORAL_ADDRESS',
-  'TEMPORAL_PROFILE',
-];
 
 export async function demo(options: { project?: string; inProcess?: boolean; format: Format }): Promise<void> {
-  const projectFolder = resolve(options.project ?? (isDemo('.') ? '.' : 'sunlake-demo'));
-  if (!isDemo(projectFolder)) createDemo(projectFolder);
-  for (const name of SETTINGS_TO_IGNORE.filter((setting) => process.env[setting])) {
-    warn(`The demo ignores ${name}. Unset it before you try the commands that follow.`);
-    delete process.env[name];
-  }
-
+  const projectFolder = openDemoProject(options.project, { command: 'demo', folder: 'sunlake-demo', config: CONFIG });
   await generateWeek(projectFolder);
   tell(`Loading ${WEEK.from} to ${WEEK.to}`);
   reportProblems(
@@ -61,18 +43,6 @@ export async function demo(options: { project?: string; inProcess?: boolean; for
   tell('');
   await printRows(await dailyFigures(projectFolder), options.format);
   tell(nextSteps(commandFor(projectFolder)));
-}
-
-function isDemo(folder: string): boolean {
-  const configFile = join(folder, CONFIG_FILE);
-  return existsSync(configFile) && readFileSync(configFile, 'utf8').includes(MARK);
-}
-
-function createDemo(folder: string): void {
-  if (existsSync(folder) && readdirSync(folder).length > 0) {
-    throw new InputError(`${folder} has other files in it. Give the demo a new folder: sunlake -C FOLDER demo`);
-  }
-  createProject(folder, CONFIG);
 }
 
 /** A day that is there is kept, with whatever the user has done to it since. */

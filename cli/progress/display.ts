@@ -20,8 +20,11 @@ export class ProgressDisplay implements ProgressListener {
   private drawnLines = 0;
   private frame = 0;
 
-  constructor(private readonly screen: Screen = process.stderr) {
-    this.isLive = Boolean(screen.isTTY) && process.env.TERM !== 'dumb';
+  constructor(
+    private readonly screen: Screen,
+    isQuiet = false,
+  ) {
+    this.isLive = !isQuiet && Boolean(screen.isTTY) && process.env.TERM !== 'dumb';
     if (this.isLive) this.timer = setInterval(() => this.draw(), FRAME_MS).unref();
   }
 

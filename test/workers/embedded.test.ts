@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, readFileSync } from 'node:fs';
+import { cpSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { connectClient } from '../../workers/client.js';
@@ -71,6 +71,14 @@ describe('the embedded server', () => {
     await stopServer(stateFolder(project));
     bystander.stdin.write('alive');
     expect(String(await once(bystander.stdout, 'data'))).toBe('alive');
+  });
+
+  it('is stopped even if its folder was deleted meanwhile', async () => {
+    const project = temporaryFolder();
+    const held = await lease(project);
+    rmSync(project, { recursive: true });
+    await held.release();
+    expect(await isListening(held.port)).toBe(false);
   });
 
   it('names a busy port that was asked for', async () => {

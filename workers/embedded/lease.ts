@@ -5,7 +5,15 @@ import { findTemporalBinary } from '../binary/find.js';
 import { repeat } from '../repeat.js';
 import { isLocked, lock, tryLock, type Unlock } from './lock.js';
 import { choosePorts, isListening, LOOPBACK, type PortWish } from './ports.js';
-import { PortTakenError, readServerRecord, type ServerRecord, startServer, stateFolder, stopServer } from './server.js';
+import {
+  killServer,
+  PortTakenError,
+  readServerRecord,
+  type ServerRecord,
+  startServer,
+  stateFolder,
+  stopServer,
+} from './server.js';
 
 export interface LeaseOptions {
   projectFolder: string;
@@ -34,28 +42,37 @@ const START_ATTEMPTS = 3;
 /** Joins the project's server or starts it, and starts it again on the same ports if it dies. */
 export async function leaseServer(options: LeaseOptions): Promise<Lease> {
   const { projectFolder, note } = options;
-  const { port, uiPort, leave } = await behindGate(projectFolder, async () => {
+  const folder = stateFolder(projectFolder);
+  let [server, leave] = await behindGate(projectFolder, async () => {
     // A server that nobody holds was orphaned by a command that was killed. It is replaced, not joined.
-    const isShared = isLocked(lockFile(projectFolder, 'users'));
-    const record = isShared ? readServerRecord(stateFolder(projectFolder)) : undefined;
-    const server = record ? await revive(options, record) : await restart(options);
-    return { ...server, leave: await lock(lockFile(projectFolder, 'users'), 'shared') };
+    const record = isLocked(lockFile(projectFolder, 'users')) ? readServerRecord(folder) : undefined;
+    const running = record ? await revive(options, record) : await restart(options);
+    return [running, await lock(lockFile(projectFolder, 'users'), 'shared')] as const;
   });
+  const { port, uiPort } = server;
 
   const stopWatching = repeat(WATCH_MS, async () => {
     if (await isListening(port)) return;
-    await behindGate(projectFolder, () => revive(options, { port, uiPort })).catch((error) => note(messageOf(error)));
+    const revived = behindGate(projectFolder, async () => {
+      server = await revive(options, readServerRecord(folder) ?? server);
+    });
+    await revived.catch((error) => note(messageOf(error)));
   });
   const leaveAndStopIfLast = async (): Promise<void> => {
     leave();
-    if (!isLocked(lockFile(projectFolder, 'users'))) await stopServer(stateFolder(projectFolder));
+    if (!isLocked(lockFile(projectFolder, 'users'))) await stopServer(folder);
   };
+  // If the folder was deleted meanwhile, the locks went with it and no other command could ever find the server.
+  const isStranded = (): boolean => readServerRecord(folder)?.port !== port;
   // After a crash or a second Ctrl-C nothing can be awaited, but the server is killed before the first await.
-  const onExit = (): void => void (tryLock(lockFile(projectFolder, 'gate'), 'exclusive') && leaveAndStopIfLast());
+  const onExit = (): void => {
+    if (isStranded()) void killServer(server);
+    else if (tryLock(lockFile(projectFolder, 'gate'), 'exclusive')) void leaveAndStopIfLast();
+  };
   process.once('exit', onExit);
   const release = async (): Promise<void> => {
     await stopWatching();
-    await behindGate(projectFolder, leaveAndStopIfLast);
+    await (isStranded() ? killServer(server).then(leave) : behindGate(projectFolder, leaveAndStopIfLast));
     process.off('exit', onExit);
   };
   return { port, uiPort, address: `${LOOPBACK}:${port}`, uiAddress: `http://${LOOPBACK}:${uiPort}`, release };
@@ -75,17 +92,16 @@ export function claimUp(projectFolder: string): Unlock | undefined {
   return tryLock(lockFile(projectFolder, 'up'), 'exclusive');
 }
 
-type Ports = Pick<ServerRecord, 'port' | 'uiPort'>;
-
-async function revive(options: LeaseOptions, { port, uiPort }: Ports): Promise<Ports> {
-  if (await isListening(port)) return { port, uiPort };
+async function revive(options: LeaseOptions, record: ServerRecord): Promise<ServerRecord> {
+  if (await isListening(record.port)) return record;
   options.note('The Temporal server has died. Starting it again.');
-  return restart({ ...options, ports: [{ port, required: true }, { port: uiPort }] });
+  return restart({ ...options, ports: [{ port: record.port, required: true }, { port: record.uiPort }] });
 }
 
-async function restart(options: LeaseOptions): Promise<Ports> {
+async function restart(options: LeaseOptions): Promise<ServerRecord> {
   const folder = stateFolder(options.projectFolder);
-  await stopServer(folder);
+  const former = readServerRecord(folder);
+  if (former) await killServer(former);
   const binary = await findTemporalBinary(options.note);
   for (let attempt = 1; ; attempt++) {
     const [port = 0, uiPort = 0] = await choosePorts(options.ports ?? [{ port: 0 }, { port: 0 }]);

@@ -69,14 +69,16 @@ export function readServerRecord(folder: string): ServerRecord | undefined {
   }
 }
 
-/** All that the server has acknowledged is in its SQLite log, so asking it politely would only cost a second more. */
 export async function stopServer(folder: string): Promise<void> {
   const record = readServerRecord(folder);
-  if (record && isRunning(record)) {
-    process.kill(record.pid, 'SIGKILL');
-    while (isRunning(record)) await sleep(POLL_MS);
-  }
+  if (record) await killServer(record);
   rmSync(join(folder, RECORD_FILE), { force: true });
+}
+
+/** All that the server has acknowledged is in its SQLite log, so asking it politely would only cost a second more. */
+export async function killServer(record: ServerRecord): Promise<void> {
+  if (isRunning(record)) process.kill(record.pid, 'SIGKILL');
+  while (isRunning(record)) await sleep(POLL_MS);
 }
 
 export function withoutTemporalSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {

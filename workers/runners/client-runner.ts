@@ -8,7 +8,7 @@ import { followHistory, watchPendingWork } from './watch.js';
 type Execution = { workflowId: string; runId: string };
 
 /** These workflows fail at their end when some days did, and carry their whole result in the failure. */
-const FAILURES_WITH_RESULT = ['WarehouseFailure', 'BackfillFailure'];
+const FAILURES_WITH_RESULT = ['WarehouseFailure', 'BackfillFailure', 'FacilitiesFailure'];
 const CANCELLATION_MS = 15_000;
 
 /** Runs workflows on whichever workers serve the client's task queue. */
