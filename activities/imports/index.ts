@@ -1,0 +1,46 @@
+import type { ImportInput, ImportRequest } from '../../schemas/imports/request.js';
+import { Originals } from '../../sources/imports/originals.js';
+import { inTurn } from '../../sources/loading/turns.js';
+import { type HomeScope, homeTask } from '../scope.js';
+import type { Dependencies, Task } from '../task.js';
+import { type Published, publishImports } from './publish.js';
+import { readOriginals } from './read.js';
+
+const MOST_FAILURES_KEPT = 20;
+
+export interface ReadSummary {
+  home: number;
+  filesRead: number;
+  filesFailed: number;
+  /** The first few. */
+  failures: string[];
+}
+
+export interface ImportTasks {
+  /** Reads kept originals into `imported_values`. */
+  readImportedFiles: Task<ImportInput, ReadSummary>;
+  /** Turns those values into raw readings. */
+  loadImportedReadings: Task<ImportInput, Published>;
+}
+
+export function createImportTasks(dependencies: Dependencies): ImportTasks {
+  const importTask = <Summary>(
+    work: (scope: HomeScope, request: ImportRequest) => Promise<Summary>,
+  ): Task<ImportInput, Summary> =>
+    homeTask(dependencies, async (scope, input: ImportInput) => {
+      const request = await new Originals(scope.lake.storage, scope.dataLocation).readRequest(input.request);
+      return inTurn(`${scope.lake.location} ${scope.home.id} import`, () => work(scope, request));
+    });
+  return {
+    readImportedFiles: importTask(async (scope, request) => {
+      const { filesRead, failures } = await readOriginals(scope, request);
+      return {
+        home: scope.home.id,
+        filesRead,
+        filesFailed: failures.length,
+        failures: failures.slice(0, MOST_FAILURES_KEPT),
+      };
+    }),
+    loadImportedReadings: importTask(publishImports),
+  };
+}

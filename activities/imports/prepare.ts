@@ -1,0 +1,97 @@
+// What the command does before any workflow: the files are on its disk, which a worker may not see.
+import { join, resolve, sep } from 'node:path';
+import { mapConcurrently } from '../../lake/concurrency.js';
+import { InputError } from '../../schemas/errors.js';
+import type { ImportMapping } from '../../schemas/imports/mapping.js';
+import type { KeptFile } from '../../schemas/imports/request.js';
+import { readWholeFile } from '../../sources/imports/find.js';
+import { collectOffsets, type Offsets } from '../../sources/imports/home-zone.js';
+import { keptAs, Originals } from '../../sources/imports/originals.js';
+import { overlaid, planFile } from '../../sources/imports/plan.js';
+import type { HomeScope } from '../scope.js';
+import { readCatalog } from './catalog.js';
+import { stageFiles } from './read.js';
+import { deriveFiles, type ImportSummary, summarize } from './summary.js';
+
+export interface Prepared {
+  /** The files that are new, or are to be read in a new way. */
+  files: KeptFile[];
+  /** The kept names of those that were imported before. */
+  repeated: string[];
+  failures: string[];
+  warnings: Set<string>;
+  offsets: Offsets;
+  /** The complete mapping of the first file that has rows. */
+  mapping?: ImportMapping | undefined;
+}
+
+export interface PrepareOptions {
+  mapping: ImportMapping;
+  /** Also takes the files that were imported before, and keeps nothing. */
+  isDryRun: boolean;
+  /** Also takes the files that were imported before, for their mapping. */
+  needsMapping: boolean;
+}
+
+/** Makes sure that each file can be understood before it is kept. Flags add to those that a file was last given. */
+export async function prepareFiles(scope: HomeScope, paths: string[], options: PrepareOptions): Promise<Prepared> {
+  const known = new Map((await readCatalog(scope)).map((file) => [file.file, file.mapping]));
+  const prepared: Prepared = { files: [], repeated: [], failures: [], warnings: new Set(), offsets: new Map() };
+  const originals = new Originals(scope.lake.storage, scope.dataLocation);
+  const taken = new Set<string>();
+  const prepare = async (path: string): Promise<Outcome> => {
+    const bytes = await readWholeFile(path);
+    const { file, fingerprint } = keptAs(path, bytes);
+    const mapping = overlaid(known.get(file), options.mapping);
+    const isKnown = JSON.stringify(mapping) === JSON.stringify(known.get(file));
+    const isRepeat = taken.has(file);
+    taken.add(file);
+    if (isRepeat || (isKnown && !options.isDryRun && !options.needsMapping)) return { repeated: file };
+    const plan = await planFile(bytes, path, mapping, scope.home.files);
+    if (plan) collectOffsets(plan, prepared.offsets);
+    if (!options.isDryRun) await originals.keep(file, bytes);
+    const kept = { file, origin: resolve(path), fingerprint, size_bytes: bytes.length, mapping };
+    return { kept, warnings: plan?.warnings ?? [`${path} has no rows.`], mapping: plan?.mapping };
+  };
+  for (const outcome of await mapConcurrently(paths, (path) => prepare(path).catch(asFailure))) {
+    if (outcome.failure) prepared.failures.push(outcome.failure);
+    else if (outcome.kept) prepared.files.push(outcome.kept);
+    else if (outcome.repeated) prepared.repeated.push(outcome.repeated);
+    for (const warning of outcome.warnings ?? []) prepared.warnings.add(warning);
+    prepared.mapping ??= outcome.mapping;
+  }
+  return prepared;
+}
+
+interface Outcome {
+  kept?: KeptFile;
+  repeated?: string;
+  failure?: string;
+  warnings?: string[];
+  mapping?: ImportMapping | undefined;
+}
+
+function asFailure(error: unknown): Outcome {
+  if (error instanceof InputError) return { failure: error.message };
+  throw error;
+}
+
+/** What these files would give in an empty project. */
+export async function previewFiles(
+  scope: HomeScope,
+  files: KeptFile[],
+): Promise<{ summary: ImportSummary; failures: string[] }> {
+  const read = await stageFiles(scope, files, ({ origin }) => readWholeFile(origin));
+  const derived = await deriveFiles(scope, read.values, read.files);
+  return { summary: await summarize(scope, derived.pieces, derived.files), failures: read.failures };
+}
+
+/** The imported files that came from these paths or from below them, or are kept under these names. */
+export async function filesFrom(scope: HomeScope, paths: string[]): Promise<string[]> {
+  const isFrom = ({ file, origin }: KeptFile, path: string): boolean =>
+    file === path || `${origin}${sep}`.startsWith(join(resolve(path), sep));
+  const catalog = await readCatalog(scope);
+  const unknown = paths.find((path) => !catalog.some((file) => isFrom(file, path)));
+  if (unknown) throw new InputError(`Nothing was imported from ${unknown}. sunlake.imported_files lists what was.`);
+  return catalog.filter((file) => paths.some((path) => isFrom(file, path))).map(({ file }) => file);
+}

@@ -1,0 +1,86 @@
+import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { firstOfMonth, type LocalDate, sortedDates } from '../../schemas/dates.js';
+import type { TableDeclaration } from '../../schemas/table.js';
+import { meterReadings } from '../../schemas/tables/imports.js';
+import { homePowerReadings, solarPanelReadings } from '../../schemas/tables/raw.js';
+import { ZoneOffsets } from '../../sources/time/zone.js';
+import type { HomeScope } from '../scope.js';
+import type { ImportedPanel } from './panels.js';
+
+export const IMPORT_STREAMS = ['solar', 'home', 'meter'] as const;
+export type ImportStream = (typeof IMPORT_STREAMS)[number];
+
+/** Adds `stream` and `panel_id` to the pieces of `deriveEnergy`. */
+export function withStreams(pieces: RawSql, panels: ImportedPanel[]): RawSql {
+  const ids = sql`SELECT unnest([${panels.map(({ device }) => device)}]::TEXT[]) AS device,
+    unnest([${panels.map(({ id }) => id)}]::INTEGER[]) AS id`;
+  return sql`(
+    SELECT pieces.*, if(flow IN ('solar', 'home'), flow, 'meter') AS stream, if(flow = 'solar', id, NULL) AS panel_id
+    FROM ${pieces} AS pieces LEFT JOIN (${ids}) AS panels USING (device))`;
+}
+
+/** Replaces a stream's imported raw rows on these days. */
+export async function writeRawRows(
+  scope: HomeScope,
+  stream: ImportStream,
+  rows: RawSql,
+  dates: LocalDate[],
+): Promise<void> {
+  const [first, last] = [dates[0], dates.at(-1)];
+  if (!first || !last) return;
+  const isWanted = sql`local_date IN (SELECT unnest([${dates}]::DATE[]))`;
+  const origin = sql`${scope.home.id} AS home_id, local_date, 'import' AS source, "timestamp"`;
+  const source = sql`FROM ${rows} WHERE stream = ${stream} AND ${isWanted}`;
+  if (stream === 'meter') {
+    const months = sortedDates(dates.map(firstOfMonth)).map((local_date) => ({ home_id: scope.home.id, local_date }));
+    await scope.lake.replace(
+      scope.session,
+      meterReadings,
+      months,
+      (present) => sql`
+      FROM ${present} WHERE NOT ${isWanted}
+      UNION ALL BY NAME SELECT ${origin}, file_id, duration_us, span_s, flow, device, energy_wh ${source}`,
+    );
+    return;
+  }
+  const wall = new ZoneOffsets(scope.home.timezone, Date.parse(first), Date.parse(last) + 86_400_000).wallClockOf(
+    sql`"timestamp"`,
+  );
+  const slot = sql`(epoch_us(${wall}) % 86400000000 // slot_us() - 4) AS ${identifier('15_minutes_interval')}`;
+  const query =
+    stream === 'solar'
+      ? sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, panel_id, energy_wh AS generation_power_wh ${source}`
+      : sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh ${source}`;
+  await replaceImportedRows(scope, stream === 'solar' ? solarPanelReadings : homePowerReadings, query, dates);
+}
+
+/** A day's partition is shared with other sources, whose data files stay as they are. */
+export async function replaceImportedRows(
+  scope: HomeScope,
+  table: TableDeclaration,
+  rows: RawSql,
+  dates: LocalDate[],
+): Promise<void> {
+  const { lake, session, home } = scope;
+  const written = await (await lake.table(table)).writeFiles(session, rows);
+  await lake.transact(
+    table,
+    async (current) => {
+      const days = { home_id: home.id, local_date: dates };
+      const ours = await current.files({ ...days, source: 'import' });
+      const ourLocations = new Set(ours.map(({ location }) => location));
+      const others = (await current.files(days)).filter(({ location }) => !ourLocations.has(location));
+      // Another engine's compaction may have mixed the sources in one file.
+      const mixed =
+        ours.length > 0
+          ? await current.writeFiles(
+              session,
+              sql`FROM ${await current.scanFiles(session, ours)} WHERE source <> 'import'`,
+            )
+          : [];
+      const partitions = dates.map((local_date) => ({ home_id: home.id, local_date }));
+      await current.commitPartitions(partitions, [...others, ...mixed, ...written]);
+    },
+    session.signal,
+  );
+}

@@ -1,0 +1,93 @@
+import { Option } from 'commander';
+import { examples, type RegisterCommand } from '../command.js';
+import { formatOption, homeOption, inProcessOption, parseDate, parseWholeNumber, projectFolderOf } from '../options.js';
+
+const MAPPING_HELP = `
+solarmonj, jfy-monitor, SMA, Enphase, Tesla and Home Assistant files need no mapping, nor do files whose
+headings say what they hold, such as "Solar (kW)". For any other, the import says what is missing.
+
+A COLUMN is a heading, or a number from 1. --column takes COLUMN=ROLE:KIND:UNIT[:negate][@DEVICE]; words
+that the heading already says may be left out. With any --column, only the columns named are read.
+  ROLE    solar, home, grid-import, grid-export, battery-charge, battery-discharge,
+          grid (signed: positive is import), battery (signed: positive is discharge)
+  KIND    power, energy (per interval), daily (a counter that restarts each day), lifetime (one that does not)
+  UNIT    W, kW, MW, Wh, kWh, MWh
+  negate  for a column with the opposite sign
+  DEVICE  one of several inverters or meters, which add up. Columns without one measure the whole home,
+          and are counted once where files overlap.`;
+
+function repeatable(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((value, earlier: string[] = []) => [...earlier, value]);
+}
+
+export const register: RegisterCommand = (program) => {
+  program
+    .command('import')
+    .description("import inverter logs, vendors' CSV and xlsx exports, or SolarX's own tables")
+    .argument('<path...>', 'files, or folders to search')
+    .option('--dry-run', 'show the mapping and the totals, and change nothing')
+    .option('--remove', 'take out what was imported from these paths')
+    .addOption(homeOption())
+    .addOption(inProcessOption())
+    .addOption(formatOption())
+    .optionsGroup('Time:')
+    .option(
+      '--timezone <zone>',
+      "of stamps with no offset, such as Europe/Berlin or +10; also the home's, if it has none",
+    )
+    .addOption(
+      repeatable('--time <column>', 'the stamp; repeat for a date and a time, or year, month, day, hour, minute'),
+    )
+    .addOption(repeatable('--end-time <column>', 'when each interval ends, in a file that has both ends'))
+    .addOption(
+      new Option('--stamp <edge>', 'whether a stamp starts or ends its interval (default: start)').choices([
+        'start',
+        'end',
+      ]),
+    )
+    .option('--interval <length>', "such as 30s, 15m, 1h, 1d or 1month (default: the file's step)")
+    .option('--date <date>', 'the day of a file that has only times of day', parseDate)
+    .addOption(
+      new Option('--date-order <order>', 'for dates such as 01/02/2024').choices([
+        'day-first',
+        'month-first',
+        'year-first',
+      ]),
+    )
+    .optionsGroup('Columns:')
+    .addOption(repeatable('--column <mapping>', "such as 'Yield=solar:daily:kWh'; repeat for each column"))
+    .option('--kind <kind>', 'the kind of the energy columns that --column gives none')
+    .option('--unit <unit>', 'the unit of the columns whose headings give none')
+    .option('--device <name>', 'the inverter or meter that these files are from, if there are several')
+    .option('--device-column <column>', 'names the inverter or meter of each row')
+    .option('--entity-column <column>', 'names what each row measures; --column then takes those names')
+    .option('--value-column <column>', 'holds the values of those rows')
+    .option(
+      '--max-power <kW>',
+      "reject readings beyond this (default: 50, or ten times the file's usual highs)",
+      Number,
+    )
+    .optionsGroup('File:')
+    .option('--sheet <name>', 'the worksheet of an xlsx file, by name or number')
+    .option('--header-line <number>', 'the last line above the data; 0 for none (default: found)', parseWholeNumber)
+    .option('--decimal <mark>', '. or , for numbers such as 1,234')
+    .option('--encoding <name>', 'such as windows-1250 (default: UTF-8, UTF-16 or Windows-1252, as found)')
+    .option('--mapping <file>', 'read these flags from a saved mapping')
+    .option('--save-mapping <file>', 'save the complete mapping, for more files of the kind')
+    .addHelpText('after', MAPPING_HELP)
+    .addHelpText(
+      'after',
+      examples(
+        'sunlake import ~/solar --timezone Australia/Brisbane',
+        'sunlake import export.xlsx --dry-run',
+        "sunlake import log.csv --time Date --time Time --column 'E-Today=solar:daily:kWh'",
+        "sunlake import meter.csv --stamp end --column 'Net=grid:power:kW:negate' --save-mapping meter.json",
+        "sunlake import plant.csv --column '2=solar:lifetime:Wh@east' --column '3=solar:lifetime:Wh@west'",
+        'sunlake import s3://warehouse/SolarX_WH',
+      ),
+    )
+    .action(async (paths, flags, command) => {
+      const { importPaths } = await import('../actions/import.js');
+      await importPaths(paths, { ...flags, projectFolder: projectFolderOf(command) });
+    });
+};

@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import { fileOptions } from '../config/files.js';
+import { localDate, timeZone } from '../fields.js';
+
+export const ROLES = [
+  'solar',
+  'home',
+  'grid-import',
+  'grid-export',
+  'grid',
+  'battery-charge',
+  'battery-discharge',
+  'battery',
+] as const;
+export type Role = (typeof ROLES)[number];
+
+export const KINDS = ['power', 'energy', 'daily', 'lifetime'] as const;
+export type Kind = (typeof KINDS)[number];
+
+export const UNITS = ['W', 'kW', 'MW', 'Wh', 'kWh', 'MWh'] as const;
+export type Unit = (typeof UNITS)[number];
+
+/** In W for a unit of power, and in Wh for one of energy. */
+export const UNIT_SIZES: Record<Unit, number> = { W: 1, kW: 1e3, MW: 1e6, Wh: 1, kWh: 1e3, MWh: 1e6 };
+
+export function unitNamed(name: string): Unit | undefined {
+  return UNITS.find((unit) => unit.toLowerCase() === name.toLowerCase());
+}
+
+export function isPowerUnit(unit: Unit): boolean {
+  return !unit.endsWith('h');
+}
+
+/** A heading, or a column's number from 1. */
+const columnName = z.string().min(1);
+
+/** What is left out is taken from the heading. */
+export const columnMapping = z.strictObject({
+  column: columnName,
+  role: z.enum(ROLES).optional(),
+  kind: z.enum(KINDS).optional(),
+  unit: z.enum(UNITS).optional(),
+  negate: z.boolean().optional(),
+  device: z.string().optional(),
+});
+export type ColumnMapping = z.infer<typeof columnMapping>;
+
+export const INTERVAL = /^(\d+) ?(s|m|min|h|d|month)$/;
+
+/** The flags of `sunlake import` that say how to read a file, and the content of a saved mapping. */
+export const importMapping = z.strictObject({
+  time: z.array(columnName).optional(),
+  end_time: z.array(columnName).optional(),
+  date: localDate.optional(),
+  timezone: timeZone.optional(),
+  stamp: z.enum(['start', 'end']).optional(),
+  interval: z
+    .string()
+    .refine((text) => Number(INTERVAL.exec(text)?.[1]) > 0, 'expected a length such as 30s, 15m, 1h, 1d or 1month')
+    .optional(),
+  columns: z.array(columnMapping).optional(),
+  kind: z.enum(KINDS).optional(),
+  unit: z.enum(UNITS).optional(),
+  device: z.string().min(1).optional(),
+  device_column: columnName.optional(),
+  entity_column: columnName.optional(),
+  value_column: columnName.optional(),
+  max_power: z.number().positive().optional(),
+  header_line: z.int().min(0).optional(),
+  sheet: z.string().min(1).optional(),
+  ...fileOptions.pick({ date_order: true, decimal: true, encoding: true }).shape,
+});
+export type ImportMapping = z.infer<typeof importMapping>;
+
+/** One measured quantity of a file, with all that is needed to turn its values into energy. */
+export interface Channel {
+  heading: string;
+  role: Role;
+  kind: Kind;
+  unit: Unit;
+  negate: boolean;
+  device: string;
+  /** Lifetime counters of one name carry on from file to file. Two of different names may have different zeros. */
+  counter: string;
+  stamp: 'start' | 'end';
+  interval?: string | undefined;
+  maxPowerW?: number | undefined;
+}

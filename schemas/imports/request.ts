@@ -1,0 +1,35 @@
+import { z } from 'zod';
+import { homeId } from '../fields.js';
+import { importMapping } from './mapping.js';
+
+/** Where originals are kept, under a home's data folder. */
+export const IMPORTS_FOLDER = 'imports';
+
+const keptFile = z.strictObject({
+  /** The original's path under the home's data folder. */
+  file: z.string(),
+  origin: z.string(),
+  fingerprint: z.string(),
+  size_bytes: z.number(),
+  mapping: importMapping,
+});
+export type KeptFile = z.infer<typeof keptFile>;
+
+/** Thousands of files do not fit in a workflow's input, so the command leaves their list beside the originals. */
+export const importRequest = z.strictObject({
+  add: z.array(keptFile),
+  /** Files that were imported before. Their days are built again if they failed or were rolled back. */
+  repeat: z.array(z.string()),
+  remove: z.array(z.string()),
+});
+export type ImportRequest = z.infer<typeof importRequest>;
+
+export const importInput = z.strictObject({
+  home: homeId.optional(),
+  /** Without one, what was imported before is brought in line with the config. */
+  request: z
+    .string()
+    .regex(/^[0-9a-f-]+$/, 'expected the id of a request that `sunlake import` made')
+    .optional(),
+});
+export type ImportInput = z.infer<typeof importInput>;

@@ -1,0 +1,57 @@
+import type { LocalDate } from '../../../schemas/dates.js';
+import { dateOfEpochDay } from '../../../schemas/dates.js';
+import { LIMITS } from '../../text/limits.js';
+import type { Calendar } from './calendar.js';
+import type { Reading } from './reading.js';
+
+/** A line with several values counts once, as the last of these that any of its values is. */
+const OUTCOMES = ['blank', 'duplicate', 'conflicting', 'loaded', 'rejected'] as const;
+const [BLANK, REJECTED] = [OUTCOMES.indexOf('blank'), OUTCOMES.indexOf('rejected')];
+
+export interface DayCounts {
+  local_date: LocalDate;
+  rows_loaded: number;
+  rows_duplicate: number;
+  rows_conflicting: number;
+}
+
+/** What became of each line of a file. */
+export class FileAccount {
+  /** By line. */
+  private readonly outcomes: number[] = [];
+  private readonly days: number[] = [];
+  private readonly reasons = new Map<number, string>();
+
+  add(reading: Reading, calendar: Calendar): void {
+    const { line, problem, atMs } = reading;
+    const outcome = problem ? REJECTED : reading.isSound ? OUTCOMES.indexOf(reading.outcome) : BLANK;
+    while (this.outcomes.length <= line) this.days[this.outcomes.push(-1) - 1] = Number.POSITIVE_INFINITY;
+    this.outcomes[line] = Math.max(this.outcomes[line] ?? -1, outcome);
+    if (!Number.isNaN(atMs)) this.days[line] = Math.min(this.days[line] ?? 0, calendar.dayOf(atMs));
+    const known = problem && this.reasons.get(line);
+    if (problem && !(known && known < problem)) this.reasons.set(line, problem);
+  }
+
+  summary(): { days: DayCounts[]; rowsRejected: number; rejects: { line: number; reason: string }[] } {
+    const days = new Map<number, DayCounts>();
+    const rejectedLines: number[] = [];
+    for (const [line, outcome] of this.outcomes.entries()) {
+      if (outcome === BLANK || outcome === REJECTED) rejectedLines.push(line);
+      if (outcome <= BLANK || outcome === REJECTED) continue;
+      const day = this.days[line] ?? 0;
+      const counts = days.get(day) ?? {
+        local_date: dateOfEpochDay(day),
+        rows_loaded: 0,
+        rows_duplicate: 0,
+        rows_conflicting: 0,
+      };
+      days.set(day, counts);
+      counts[OUTCOMES[outcome] === 'loaded' ? 'rows_loaded' : 'rows_duplicate']++;
+      if (OUTCOMES[outcome] === 'conflicting') counts.rows_conflicting++;
+    }
+    const rejects = rejectedLines
+      .slice(0, LIMITS.rejectsKept)
+      .map((line) => ({ line, reason: this.reasons.get(line) ?? 'it has no value' }));
+    return { days: [...days.values()], rowsRejected: rejectedLines.length, rejects };
+  }
+}

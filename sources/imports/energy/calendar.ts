@@ -1,0 +1,37 @@
+import { MS_PER_DAY } from '../../../schemas/dates.js';
+import { offsetMsAt } from '../../time/zone.js';
+
+/** A home's local days, numbered from 1970. It remembers each midnight, as asking the zone is slow. */
+export class Calendar {
+  private readonly starts = new Map<number, number>();
+  private recent = { day: 0, startMs: 0, endMs: 0 };
+
+  constructor(private readonly timezone: string) {}
+
+  startOf(day: number): number {
+    const known = this.starts.get(day);
+    if (known !== undefined) return known;
+    const wallMs = day * MS_PER_DAY;
+    // Where midnight comes twice, the first; where it is skipped, the moment of the change.
+    const candidates = [-1, 1].map((side) => wallMs - offsetMsAt(this.timezone, wallMs + side * MS_PER_DAY));
+    const startMs = Math.min(...candidates.filter((ms) => ms + offsetMsAt(this.timezone, ms) >= wallMs));
+    this.starts.set(day, startMs);
+    return startMs;
+  }
+
+  dayOf(instantMs: number): number {
+    if (instantMs >= this.recent.startMs && instantMs < this.recent.endMs) return this.recent.day;
+    let day = Math.floor(instantMs / MS_PER_DAY) + 1;
+    while (this.startOf(day) > instantMs) day--;
+    this.recent = { day, startMs: this.startOf(day), endMs: this.startOf(day + 1) };
+    return day;
+  }
+
+  /** The same time of day, some days or months later or earlier. */
+  shifted(instantMs: number, count: number, unit: 'day' | 'month'): number {
+    const day = this.dayOf(instantMs);
+    const date = new Date(day * MS_PER_DAY);
+    if (unit === 'month') date.setUTCMonth(date.getUTCMonth() + count);
+    return this.startOf(unit === 'day' ? day + count : date.getTime() / MS_PER_DAY) + instantMs - this.startOf(day);
+  }
+}

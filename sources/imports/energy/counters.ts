@@ -1,0 +1,105 @@
+// A counter's energy is its rise above the highest reading believed so far. All else here tells faults from restarts.
+import { MS_PER_DAY } from '../../../schemas/dates.js';
+import { beyondLimit, MS_PER_HOUR, powerLimitW, powerW, type Reading } from './reading.js';
+
+/** A counter that keeps this share of its level has not restarted. */
+const SMALL_FALL = 0.9;
+/** One that stays a little lower for longer than this is another meter. */
+const LONGEST_DIP_MS = 7 * MS_PER_DAY;
+/** Portals pass a counter on in lumps. */
+const SHORTEST_RISE_MS = MS_PER_HOUR / 4;
+
+/** Where a counter stood. */
+export type Level = Pick<Reading, 'atMs' | 'value'>;
+
+export function counterLimitW(series: Reading[]): number {
+  const powersW = series.map((reading, index) => {
+    const before = series[index - 1];
+    return before?.value && reading.value > before.value
+      ? powerW(reading.value - before.value, reading.atMs - before.atMs)
+      : 0;
+  });
+  const stated = series.reduce((most, { source }) => Math.max(most, source.maxPowerW ?? 0), 0);
+  return powerLimitW(powersW, stated);
+}
+
+/** A meter that runs backwards while the home exports has neither faults nor restarts that could be told from that. */
+export function measureTwoWayCounter(series: Reading[]): void {
+  const limitW = counterLimitW(series);
+  let [base] = series;
+  for (const reading of series.slice(1)) {
+    if (!base) return;
+    const riseWh = reading.value - base.value;
+    if (powerW(riseWh, Math.max(reading.atMs - base.atMs, SHORTEST_RISE_MS)) > limitW)
+      reading.reject(beyondLimit(limitW));
+    else reading.cover(base.atMs, reading.atMs, riseWh);
+    if (reading.isSound) base = reading;
+  }
+}
+
+/** `series` is in order of time, and follows `start`. */
+export function measureCounter(series: Reading[], start: Level, limitW: number): void {
+  let base = start;
+  let changedAtMs = start.atMs;
+  /** The readings since then, which show the same value. */
+  let standing: Reading[] = [];
+  for (let index = 0; index < series.length; ) {
+    const reading = series[index] as Reading;
+    const isFall = reading.value < base.value;
+    const faultEnd = isFall ? endOfDip(series, index, base) : endOfSpike(series, index, base);
+    if (faultEnd > index) {
+      const fault = isFall ? 'falls without restarting' : 'jumps and comes back';
+      while (index < faultEnd) series[index++]?.reject(fault);
+      continue;
+    }
+    const riseWh = isFall ? reading.value : reading.value - base.value;
+    const isPossibleSince = (fromMs: number): boolean =>
+      powerW(riseWh, Math.max(reading.atMs - fromMs, isFall ? 1 : SHORTEST_RISE_MS)) <= limitW;
+    if (isPossibleSince(base.atMs) && (!isFall || reading.value < base.value * SMALL_FALL)) {
+      reading.cover(base.atMs, reading.atMs, riseWh);
+    } else if (!isFall && isPossibleSince(changedAtMs)) {
+      // The counter was stuck, and has caught up.
+      for (const stuck of standing) stuck.startMs = Number.NaN;
+      reading.cover(changedAtMs, reading.atMs, riseWh);
+    } else {
+      reading.reject(
+        isFall ? 'falls and stays there: counting goes on from it' : `jumps, which ${beyondLimit(limitW)}`,
+      );
+    }
+    if (reading.value === base.value) standing.push(reading);
+    else [changedAtMs, standing] = [reading.atMs, []];
+    base = reading;
+    index++;
+  }
+}
+
+function indexFrom(series: Reading[], from: number, test: (reading: Reading) => boolean): number {
+  let index = from;
+  while (index < series.length && !test(series[index] as Reading)) index++;
+  return index;
+}
+
+/** After a fault a counter leaps back to where it was. After a restart it climbs. Returns `from` for a restart. */
+export function endOfDip(series: Reading[], from: number, base: Level): number {
+  if ((series[from]?.value ?? 0) >= base.value * SMALL_FALL) {
+    const isTooLate = ({ atMs }: Reading): boolean => atMs > (series[from]?.atMs ?? 0) + LONGEST_DIP_MS;
+    const end = indexFrom(series, from, (reading) => reading.value >= base.value || isTooLate(reading));
+    return (series[end]?.value ?? base.value) >= base.value ? end : from;
+  }
+  const end = indexFrom(series, from, ({ value }) => value >= base.value * SMALL_FALL);
+  const leapWh = (series[end]?.value ?? 0) - (series[end - 1]?.value ?? 0);
+  return leapWh > base.value / 2 ? end : from;
+}
+
+/** A rise is a fault when the next other value is back near the one before it. Returns `from` for a true rise. */
+function endOfSpike(series: Reading[], from: number, base: Level): number {
+  const peak = series[from]?.value ?? 0;
+  if (peak === base.value) return from;
+  const end = indexFrom(series, from, ({ value }) => value !== peak && value > 0);
+  const next = series[end]?.value ?? peak;
+  const isBack = next >= base.value && next - base.value < peak - next;
+  // From zero, a rise and a lower value are as likely a restart between two readings.
+  return isBack && (base.value > 0 || endOfDip(series, end, { atMs: 0, value: peak }) > end || peak > 10 * next)
+    ? end
+    : from;
+}

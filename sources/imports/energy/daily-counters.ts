@@ -1,0 +1,83 @@
+import { MS_PER_DAY } from '../../../schemas/dates.js';
+import type { Calendar } from './calendar.js';
+import { counterLimitW, endOfDip, type Level, measureCounter } from './counters.js';
+import { MS_PER_HOUR, type Reading } from './reading.js';
+
+/** Across a longer gap and a midnight, the counter has restarted unseen. */
+const LONGEST_UNBROKEN_MS = 3 * MS_PER_HOUR;
+
+/** A daily counter starts from zero each day, though not always at midnight: many restart when the inverter wakes. */
+export function measureDailyCounter(series: Reading[], calendar: Calendar): void {
+  const limitW = counterLimitW(series);
+  let yesterday: Level = { atMs: 0, value: 0 };
+  for (const day of splitIntoDays(series, calendar)) {
+    const stale = day.slice(0, countStale(day, yesterday, calendar));
+    for (const reading of stale) reading.reject("still shows the day before's total");
+    const readings = day.slice(stale.length);
+    measureDay(readings, (stale.at(-1) ?? yesterday).atMs, limitW, calendar);
+    const total = readings.findLast((reading) => reading.isSound && reading.value > 0) ?? stale[0];
+    yesterday = { atMs: day.at(-1)?.atMs ?? 0, value: total?.value ?? 0 };
+  }
+}
+
+function measureDay(readings: Reading[], previousMs: number, limitW: number, calendar: Calendar): void {
+  const [first] = readings;
+  if (!first) return;
+  const midnightMs = calendar.startOf(calendar.dayOf(first.atMs));
+  // A reading at midnight that is not zero is the end of the day before.
+  const startMs = Math.max(first.atMs > midnightMs ? midnightMs : calendar.shifted(midnightMs, -1, 'day'), previousMs);
+  measureCounter(readings, { atMs: startMs, value: 0 }, limitW);
+  // A logger that starts at zero, after a night off, has not measured that night.
+  if (first.value === 0 && first.atMs - previousMs > LONGEST_UNBROKEN_MS) first.startMs = Number.NaN;
+  if (first.source.role === 'solar') first.likelyStartMs = likelyDawnMs(readings);
+}
+
+function splitIntoDays(series: Reading[], calendar: Calendar): Reading[][] {
+  const days: Reading[][] = [];
+  let currentDay = Number.NaN;
+  for (const [index, reading] of series.entries()) {
+    const day = calendar.dayOf(reading.atMs);
+    if (day !== currentDay && !carriesOn(series, index, calendar)) {
+      days.push([]);
+      currentDay = day;
+    }
+    days.at(-1)?.push(reading);
+  }
+  return days;
+}
+
+/** After midnight, a counter that has not yet restarted is still counting the day before. */
+function carriesOn(series: Reading[], index: number, calendar: Calendar): boolean {
+  const [before, reading, next] = [series[index - 1], series[index] as Reading, series[index + 1]];
+  if (!before?.value) return false;
+  const gapMs = reading.atMs - before.atMs;
+  const isMidnight = calendar.startOf(calendar.dayOf(reading.atMs)) === reading.atMs && gapMs < MS_PER_DAY * 0.9;
+  const isBlink =
+    reading.value === 0 && next && next.value >= before.value && next.atMs - before.atMs < MS_PER_HOUR / 4;
+  return (reading.value >= before.value || Boolean(isBlink)) && (gapMs <= LONGEST_UNBROKEN_MS || isMidnight);
+}
+
+/** How many of a day's first readings are yesterday's total. */
+function countStale(day: Reading[], yesterday: Level, calendar: Calendar): number {
+  const [first] = day as [Reading];
+  const count = day.findIndex(({ value }) => value !== first.value);
+  const isYesterdays = first.value > 0 && first.value === yesterday.value;
+  if (count < 0)
+    return isYesterdays && (day.length > 1 || first.atMs - yesterday.atMs < MS_PER_DAY * 0.75) ? day.length : 0;
+  const next = day[count] as Reading;
+  if (next.value > first.value) return 0;
+  if (isYesterdays) return count;
+  const isMorning = next.atMs - calendar.startOf(calendar.dayOf(next.atMs)) < MS_PER_DAY / 2;
+  const countsOn = day.slice(count).some(({ value }) => value > 0);
+  return endOfDip(day, count, first) === count && (isMorning || countsOn) ? count : 0;
+}
+
+/** What came before the first reading was not made at midnight, but on a ramp up to the next half hour's power. */
+function likelyDawnMs(readings: Reading[]): number | undefined {
+  const [first] = readings as [Reading];
+  const later = readings.find(
+    ({ atMs, value, problem }) => atMs >= first.atMs + MS_PER_HOUR / 2 && value > first.value && !problem,
+  );
+  if (!later || !first.value) return undefined;
+  return Math.floor(first.atMs - (2 * first.value * (later.atMs - first.atMs)) / (later.value - first.value));
+}

@@ -1,0 +1,99 @@
+// Power, and energy per interval: each value speaks for one step of its file.
+import { MS_PER_DAY } from '../../../schemas/dates.js';
+import { INTERVAL } from '../../../schemas/imports/mapping.js';
+import type { Calendar } from './calendar.js';
+import { beyondLimit, distinctInTime, MS_PER_HOUR, powerLimitW, powerW, type Reading, type Source } from './reading.js';
+
+const MONTH_MS = 30 * MS_PER_DAY;
+const UNIT_MS: Record<string, number> = {
+  s: 1000,
+  m: 60_000,
+  min: 60_000,
+  h: MS_PER_HOUR,
+  d: MS_PER_DAY,
+  month: MONTH_MS,
+};
+/** A stamp may be this late without there being a gap. */
+const JITTER = 1.5;
+
+export function measureIntervals(source: Source, calendar: Calendar): void {
+  const direction = source.stamp === 'end' ? -1 : 1;
+  const inTime = distinctInTime(source.readings.filter(({ atMs }) => !Number.isNaN(atMs)));
+  // A rejected value still shows where its neighbour's time ends.
+  const readings = direction === 1 ? inTime : inTime.reverse();
+  const gapsMs = readings.slice(1).map((next, index) => Math.abs(next.atMs - (readings[index]?.atMs ?? 0)));
+  const steps = stepsOf(gapsMs, source, readings[0], calendar);
+  for (const [index, reading] of readings.entries()) {
+    if (!reading.isSound) continue;
+    const [gapMs = Number.POSITIVE_INFINITY, stepMs] = [gapsMs[index], steps.lengthsMs[index]];
+    const statedMs = reading.endMs - reading.atMs;
+    const isHeld = stepMs && gapMs <= Math.max(steps.reachMs(stepMs), steps.isRegular ? 0 : holdMs(reading));
+    const spanMs = statedMs || (isHeld ? gapMs : stepMs && oneStepMs(reading.atMs, stepMs, direction, calendar));
+    if (!spanMs) {
+      reading.reject('has one reading, so its interval is unknown; give it with --interval');
+      continue;
+    }
+    const startMs = direction === 1 || statedMs ? reading.atMs : reading.atMs - spanMs;
+    reading.cover(
+      startMs,
+      startMs + spanMs,
+      source.kind === 'power' ? (reading.value * spanMs) / MS_PER_HOUR : reading.value,
+    );
+  }
+  rejectImpossible(
+    readings.filter((reading) => reading.isSound),
+    source,
+  );
+}
+
+/** A logger that writes only when the power changes. Nothing is invented by holding an idle reading for long. */
+function holdMs({ source, value }: Reading): number {
+  if (source.kind !== 'power') return 0;
+  return value === 0 || (value < 0 && source.role === 'solar') ? MS_PER_DAY : MS_PER_HOUR;
+}
+
+interface Steps {
+  /** The file's step at each reading. */
+  lengthsMs: (number | undefined)[];
+  isRegular: boolean;
+  reachMs(stepMs: number): number;
+}
+
+/** The step may change within a file: three like gaps in a row set a new one. */
+function stepsOf(gapsMs: number[], source: Source, first: Reading | undefined, calendar: Calendar): Steps {
+  const [, count, unit = ''] = INTERVAL.exec(source.interval ?? '') ?? [];
+  const everywhere = (stepMs: number | undefined): (number | undefined)[] => [...gapsMs, 0].map(() => stepMs);
+  if (count)
+    return { lengthsMs: everywhere(Number(count) * (UNIT_MS[unit] ?? 0)), isRegular: true, reachMs: (ms) => ms * 1.1 };
+  const isAtMidnight = first !== undefined && calendar.startOf(calendar.dayOf(first.atMs)) === first.atMs;
+  const medianMs =
+    Float64Array.from(gapsMs).sort()[(gapsMs.length - 1) >> 1] ?? (isAtMidnight ? MS_PER_DAY : undefined);
+  const isLike = (gapMs = 0, otherMs = 0): boolean => Math.abs(gapMs - otherMs) <= 0.11 * otherMs;
+  const startsRun = (index: number): boolean =>
+    isLike(gapsMs[index + 1], gapsMs[index]) && isLike(gapsMs[index + 2], gapsMs[index]);
+  let stepMs = medianMs;
+  const lengthsMs = [...gapsMs, 0].map((gapMs, index) => {
+    if (startsRun(index) && gapMs > 0) stepMs = gapMs;
+    return stepMs;
+  });
+  const regular = gapsMs.filter((gapMs, index) => isLike(gapMs, lengthsMs[index])).length;
+  return { lengthsMs, isRegular: regular > gapsMs.length / 2, reachMs: (ms) => ms * JITTER };
+}
+
+/** Days and months differ in length. */
+function oneStepMs(atMs: number, stepMs: number, direction: number, calendar: Calendar): number {
+  if (stepMs < 0.9 * MS_PER_DAY) return stepMs;
+  const unit = stepMs < 0.9 * MONTH_MS ? 'day' : 'month';
+  const count = Math.round(stepMs / (unit === 'day' ? MS_PER_DAY : MONTH_MS));
+  return Math.abs(calendar.shifted(atMs, direction * count, unit) - atMs);
+}
+
+function rejectImpossible(readings: Reading[], { role, maxPowerW }: Source): void {
+  const powersW = readings.map(({ energyWh, spanMs }) => powerW(energyWh, spanMs));
+  const limitW = powerLimitW(powersW, maxPowerW);
+  const mayBeNegative = role === 'solar' || role === 'grid' || role === 'battery';
+  for (const [index, reading] of readings.entries()) {
+    if ((powersW[index] ?? 0) > limitW) reading.reject(beyondLimit(limitW));
+    else if (reading.value < 0 && !mayBeNegative) reading.reject(`is negative, which ${role} cannot be`);
+  }
+}

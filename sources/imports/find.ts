@@ -1,0 +1,54 @@
+import { readdir, readFile, realpath, stat } from 'node:fs/promises';
+import { join, resolve } from 'node:path';
+import { InputError, messageOf } from '../../schemas/errors.js';
+import { mebibytes } from '../text/limits.js';
+import { MAX_FILE_BYTES } from './layout/sheet.js';
+
+const NOT_DATA =
+  /\.(?:md|pdf|png|jpe?g|gif|svg|html?|json|ya?ml|toml|ini|db|py|sh|js|docx?|ipynb)$|^(?:readme|licen[cs]e|copying)\b|^~\$/i;
+
+export interface Found {
+  /** As the user would write them. */
+  files: string[];
+  /** Files in the folders that are plainly not readings. */
+  skipped: string[];
+  failures: string[];
+}
+
+/** A file that is named is always taken. Folders are searched, apart from hidden ones and those in `avoided`. */
+export async function findFiles(paths: readonly string[], avoided: readonly string[]): Promise<Found> {
+  const found: Found = { files: [], skipped: [], failures: [] };
+  const seen = new Set(await Promise.all(avoided.map((path) => realpath(path).catch(() => resolve(path)))));
+  const visit = async (path: string, isNamed: boolean): Promise<void> => {
+    try {
+      const [real, status] = await Promise.all([realpath(path), stat(path)]);
+      if (seen.has(real) && !(isNamed && status.isDirectory())) return;
+      seen.add(real);
+      if (status.isFile()) found.files.push(path);
+      else if (status.isDirectory()) await visitFolder(path);
+      else found.failures.push(`${path} is not a file or a folder. Save its content to a file first.`);
+    } catch (error) {
+      const isMissing = (error as NodeJS.ErrnoException).code === 'ENOENT';
+      found.failures.push(
+        isMissing ? `There is no file or folder ${path}.` : `Cannot read ${path}: ${messageOf(error)}`,
+      );
+    }
+  };
+  const visitFolder = async (folder: string): Promise<void> => {
+    for (const name of (await readdir(folder)).sort().filter((name) => !/^\.|^__MACOSX$/.test(name))) {
+      if (NOT_DATA.test(name)) found.skipped.push(join(folder, name));
+      else await visit(join(folder, name), false);
+    }
+  };
+  for (const path of paths) await visit(path, true);
+  return found;
+}
+
+export async function readWholeFile(path: string): Promise<Buffer> {
+  try {
+    if ((await stat(path)).size <= MAX_FILE_BYTES) return await readFile(path);
+  } catch (error) {
+    throw new InputError(`Cannot read ${path}: ${messageOf(error)}`);
+  }
+  throw new InputError(`${path} is larger than ${mebibytes(MAX_FILE_BYTES)}, the limit for an import. Split it.`);
+}

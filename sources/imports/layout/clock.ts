@@ -1,0 +1,108 @@
+import { basename } from 'node:path';
+import { isLocalDate } from '../../../schemas/dates.js';
+import { InputError } from '../../../schemas/errors.js';
+import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+import { headingKey } from '../../text/csv.js';
+import { plainClock, plainStamp, type StampForm, stampFormOf } from './stamp-text.js';
+import { columnIndex, commonest, describeColumns, indexOfName, type Row, type Table } from './table.js';
+
+/** When each row was measured, as text for sources/time to read. */
+export interface Clock {
+  columns: number[];
+  stampOf(row: Row): string;
+  endStampOf?: ((row: Row) => string) | undefined;
+  /** The stamps are dates with no time of day. */
+  isDates: boolean;
+  /** The heading says that a stamp ends its interval. */
+  saysEnd: boolean;
+  /** The heading says that the stamps are in UTC. */
+  saysUtc: boolean;
+}
+
+const END = /(?:^|[^a-z])(?:end(?:ing|e)?|to|until|tot|bis|fin|eind\w*)(?:[^a-z]|$|time|date)|[a-z]End/i;
+const START = /start|begin|from|\bv[ao]n\b|d[eé]but/i;
+const TIME = /time|date|datum|zeit|tijd|period|epoch|^ts$/i;
+const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
+
+export function clockOf(table: Table, mapping: ImportMapping): Clock {
+  const sample = table.rows.slice(0, 50);
+  const forms = table.headings.map((_, index) =>
+    commonest(sample.flatMap(({ cells }) => (cells[index] ? [stampFormOf(cells[index])] : []))),
+  );
+  const isEnd = (index: number): boolean => END.test((table.headings[index] ?? '').replace(/([a-z])([A-Z])/g, '$1 $2'));
+  const named = (names: string[] | undefined): number[] | undefined =>
+    names?.flatMap((name) => columnsNamed(table, name));
+  const others = (wanted: boolean): (StampForm | undefined)[] =>
+    forms.map((form, index) => (isEnd(index) === wanted ? form : undefined));
+
+  const start =
+    named(mapping.time) ?? findStamp(table, others(false), forms) ?? findStamp(table, forms) ?? findParts(table);
+  if (!start) {
+    const remedy = 'Name it with --time COLUMN; repeat the flag for a date and a time in separate columns';
+    throw new InputError(`${table.name}: found no column of dates and times. ${remedy}.\n${describeColumns(table)}`);
+  }
+  const heading = start.map((index) => table.headings[index]).join(' ');
+  const end = named(mapping.end_time) ?? (START.test(heading) ? findStamp(table, others(true)) : undefined);
+  const dateColumn = start.length > 1 ? start.slice(0, 1) : [];
+  const isClockAlone = (columns: number[]): boolean => columns.length === 1 && forms[columns[0] ?? 0] === 'clock';
+  const date = isClockAlone(start) ? (mapping.date ?? dateInName(table)) : undefined;
+  return {
+    columns: [...start, ...(end ?? [])],
+    stampOf: stampReader(start, date),
+    endStampOf: end && stampReader(isClockAlone(end) ? [...dateColumn, ...end] : end, date),
+    isDates: start.length === 3 || (start.length === 1 && forms[start[0] ?? 0] === 'date'),
+    saysEnd: !end && start.some(isEnd),
+    saysUtc: /(?:^|[^a-z])(?:utc|gmt)(?! ?[-+a-z])/i.test(heading),
+  };
+}
+
+/** `Date,Time` names two columns, unless it is one heading. */
+function columnsNamed(table: Table, name: string): number[] {
+  const names = indexOfName(table.headings, name).length > 0 ? [name] : name.split(/\s*[,+]\s*/);
+  return names.map((part) => columnIndex(table, part));
+}
+
+function findStamp(table: Table, forms: (StampForm | undefined)[], allForms = forms): number[] | undefined {
+  const [stamp, date, clock] = [forms.indexOf('stamp'), forms.indexOf('date'), forms.indexOf('clock')];
+  const isTimeOfDay = (heading: string, index: number): boolean =>
+    index === date + 1 && /^(?:hour(?:ending)?|hr|time|uur|stunde|heure|hora)$/.test(headingKey(heading));
+  const besideDate = Math.abs(clock - date) === 1 || START.test(table.headings[clock] ?? '') ? clock : -1;
+  // A date with only an end time beside it.
+  const time = [besideDate, table.headings.findIndex(isTimeOfDay), allForms[date + 1] === 'clock' ? date + 1 : -1].find(
+    (index) => index >= 0,
+  );
+  if (stamp >= 0) return forms[stamp + 1] === 'clock' && isAllMidnight(table, stamp) ? [stamp, stamp + 1] : [stamp];
+  if (date >= 0) return time === undefined ? [date] : [date, time];
+  const epochs = forms.flatMap((form, index) => (form === 'epoch' ? [index] : []));
+  const epoch = epochs.find((index) => TIME.test(table.headings[index] ?? '')) ?? epochs[0];
+  return epoch !== undefined ? [epoch] : clock >= 0 ? [clock] : undefined;
+}
+
+function isAllMidnight(table: Table, column: number): boolean {
+  return table.rows.slice(0, 50).every(({ cells }) => /[ T]0?0:00(?::00)?$/.test(cells[column] ?? ''));
+}
+
+function findParts({ headings }: Table): number[] | undefined {
+  const parts = DATE_PARTS.map((part) => headings.map(headingKey).indexOf(part)).filter((index) => index >= 0);
+  return parts.length >= 3 ? parts : undefined;
+}
+
+function dateInName({ name }: Table): string {
+  const date = /(20\d\d)[-_.]?(\d\d)[-_.]?(\d\d)/.exec(basename(name))?.slice(1).join('-') ?? '';
+  if (isLocalDate(date)) return date;
+  throw new InputError(
+    `${name} has times of day but no date, in its rows or its name. Give it with --date YYYY-MM-DD.`,
+  );
+}
+
+/** One column is a stamp, two are a date and a time, and more are the year, month, day, hour and minute. */
+function stampReader(columns: number[], date: string | undefined): (row: Row) => string {
+  const [first = 0, second] = columns;
+  if (date) return ({ cells }) => plainStamp(`${date} ${plainClock(cells[first] ?? '')}`);
+  if (second === undefined) return ({ cells }) => plainStamp(cells[first] ?? '');
+  return ({ cells }) => {
+    const [a = '', b = '', day, hour = '0', minute] = columns.map((index) => cells[index] ?? '');
+    if (day === undefined) return plainStamp(`${a.replace(/[ T]0?0:00(?::00)?$/, '')} ${plainClock(b)}`);
+    return `${a}-${b}-${day} ${minute === undefined ? plainClock(hour) : `${hour}:${minute.padStart(2, '0')}`}`;
+  };
+}

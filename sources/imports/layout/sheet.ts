@@ -1,0 +1,94 @@
+import { InputError } from '../../../schemas/errors.js';
+import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+import { type CsvRow, cellsOf, findCsvHead } from '../../text/csv.js';
+import { LIMITS } from '../../text/limits.js';
+import { parseNumber } from '../../text/numbers.js';
+import { decodeText } from '../../text/whole.js';
+import { stampFormOf } from './stamp-text.js';
+
+/** A file is held in memory while it is read. */
+export const MAX_FILE_BYTES = 256 * 1024 * 1024;
+const ZIP_SIGNATURE = '504b0304';
+const MOST_LINES_IN_ROW = 20;
+
+/** The cells of a CSV file or of a worksheet, before anything is known of their meaning. */
+export interface Sheet {
+  /** What messages call the file. */
+  name: string;
+  delimiter: string;
+  /** The rows that are not blank. Each call reads them anew, so that looking at the first few is cheap. */
+  rows(): Iterable<CsvRow>;
+  lineText(line: number): string;
+  /** The last line, when no line end follows it. */
+  unendedLine?: number | undefined;
+}
+
+export async function openSheet(bytes: Buffer, name: string, mapping: ImportMapping): Promise<Sheet> {
+  if (bytes.toString('hex', 0, 4) === ZIP_SIGNATURE) {
+    const { openWorksheet } = await import('./workbook.js');
+    return openWorksheet(bytes, name, mapping.sheet);
+  }
+  const text = await decodeText(bytes, name, { encoding: mapping.encoding, maxBytes: MAX_FILE_BYTES });
+  const lines = text.split('\n');
+  if (lines.some((line) => line.length > LIMITS.lineBytes)) {
+    throw new InputError(`${name} has a line of over a million characters. Check that it is a CSV file.`);
+  }
+  const delimiter = delimiterOf(lines);
+  return {
+    name,
+    delimiter,
+    rows: () => rowsOf(lines, delimiter),
+    lineText: (line) => lines[line - 1] ?? '',
+    unendedLine: lines.at(-1) ? lines.length : undefined,
+  };
+}
+
+export function isNumber(cell: string): boolean {
+  return parseNumber(cell) !== undefined;
+}
+
+/** A row of data shows the delimiter more surely than a title or a header. */
+function delimiterOf(lines: string[]): string {
+  const start = lines.slice(0, LIMITS.linesAboveHeader + 1).join('\n');
+  const hasStamp = (cells: string[]): boolean => cells.length > 1 && cells.some(stampFormOf);
+  const head =
+    findCsvHead(start, (cells) => hasStamp(cells) && cells.some(isNumber)) ??
+    findCsvHead(start, hasStamp) ??
+    findCsvHead(start, (cells) => cells.length > 1);
+  return head?.delimiter ?? ',';
+}
+
+/** Line by line, so that a stray quote spoils one row and not the rest, and plain lines skip the CSV parser. */
+function* rowsOf(lines: string[], delimiter: string): Generator<CsvRow> {
+  for (let index = 0; index < lines.length; index++) {
+    const [line, text = ''] = [index + 1, lines[index]];
+    const extraLines = text.includes('"') ? linesRunOnInto(lines, index, delimiter) : 0;
+    const cells = cellsIn(extraLines ? lines.slice(index, line + extraLines).join(' ') : text, delimiter);
+    index += extraLines;
+    if (cells.some(Boolean) && !(line === 1 && /^"?sep=/i.test(text))) yield { line, cells };
+  }
+}
+
+function cellsIn(text: string, delimiter: string): string[] {
+  if (!text.includes('"')) {
+    const cells = text.split(delimiter);
+    return /\s/.test(text) ? cells.map((cell) => cell.trim()) : cells;
+  }
+  const cells = text.split(delimiter).map((cell) => cell.trim());
+  if (cells.every((cell) => /^(?:"[^"]*"|[^"]*)$/.test(cell)))
+    return cells.map((cell) => cell.replaceAll('"', '').trim());
+  const parsed = cellsOf(text, delimiter);
+  return parsed.length > 0 ? parsed : cells;
+}
+
+/** A quoted cell may hold line breaks, but never a whole row of data. */
+function linesRunOnInto(lines: string[], index: number, delimiter: string): number {
+  let quotes = 0;
+  for (let extra = 0; extra < MOST_LINES_IN_ROW; extra++) {
+    const text = lines[index + extra] ?? '';
+    if (extra > 0 && text.split(delimiter).some((cell) => stampFormOf(cell.trim()))) return 0;
+    quotes += text.split('"').length - 1;
+    if (quotes % 2 === 0) return extra;
+  }
+  return 0;
+}

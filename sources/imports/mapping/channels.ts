@@ -1,0 +1,66 @@
+import { groupBy } from '../../../schemas/collections.js';
+import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
+import type { Channel, ColumnMapping } from '../../../schemas/imports/mapping.js';
+import { headingKey } from '../../text/csv.js';
+import type { Row } from '../layout/table.js';
+import type { Context, Draft } from './drafts.js';
+import { rowsBy } from './series.js';
+
+export interface MappedChannel {
+  channel: Channel;
+  rows: Row[];
+  /** Their values are added up in each row. */
+  columns: number[];
+}
+
+type Complete = Draft & { [Key in 'role' | 'kind' | 'unit']: NonNullable<ColumnMapping[Key]> };
+
+/** Several solar columns are several devices. Several of another role, such as tariffs or phases, are added up. */
+export function channelsOf(drafts: Draft[], context: Context, format: string | undefined): MappedChannel[] {
+  const { table, layout, mapping } = context;
+  const named = (drafts as Complete[]).map((draft) => ({ ...draft, device: deviceOf(draft, drafts, context) }));
+  const isLong = layout.entityColumn !== undefined;
+  const groups = groupBy(named, ({ role, kind, unit, negate, device, column }) =>
+    JSON.stringify([role, kind, unit, Boolean(negate), device, isLong && column]),
+  );
+  return [...groups.values()].flatMap((group) => {
+    const [{ role, kind, unit, negate = false, device, series }] = group as [Complete & { device: string }];
+    const heading = group
+      .map((draft) => (isLong ? '' : table.headings[draft.series.column]) || draft.column)
+      .join(' + ');
+    const channel: Channel = {
+      heading,
+      role,
+      kind,
+      unit,
+      negate,
+      device,
+      counter: kind === 'daily' ? '' : format === 'SMA' ? format : headingKey(heading).replace(/[km]?wh$/, ''),
+      stamp: mapping.stamp ?? 'start',
+      interval: mapping.interval,
+      maxPowerW: mapping.max_power && mapping.max_power * 1000,
+    };
+    const columns = group.map((draft) => draft.series.column);
+    if (layout.deviceColumn === undefined) return [{ channel, columns, rows: series.rows }];
+    return [...rowsBy(table, series.rows, layout.deviceColumn)].map(([name, rows]) => ({
+      channel: { ...channel, device: `${name} ${device}`.trim() },
+      columns,
+      rows,
+    }));
+  });
+}
+
+function deviceOf(draft: Draft, all: Draft[], { layout, mapping }: Context): string {
+  const sameRole = all.filter(({ role }) => role === draft.role);
+  // Columns of different kinds measure the same thing twice.
+  const isOneOfSeveral = sameRole.filter(({ kind }) => kind === draft.kind).length > 1;
+  const isApart =
+    layout.entityColumn === undefined
+      ? isOneOfSeveral && draft.role === 'solar'
+      : isOneOfSeveral || draft.series.meaning.isPart;
+  const own = draft.device ?? (isApart ? draft.column.replace(/\s*[[(][^[(]*[\])]$/, '') : WHOLE_HOME);
+  // The flag names an inverter. A meter in the same file still measures the whole home.
+  const isNamed = draft.role === 'solar' || !all.some(({ role }) => role === 'solar');
+  if (!mapping.device || !isNamed) return own;
+  return isOneOfSeveral && own ? `${mapping.device} ${own}` : mapping.device;
+}

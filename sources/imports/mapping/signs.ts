@@ -1,0 +1,69 @@
+import { sumOf } from '../../../schemas/collections.js';
+import { type Role, UNIT_SIZES } from '../../../schemas/imports/mapping.js';
+import { type DecimalMark, parseNumber } from '../../text/numbers.js';
+import type { Row } from '../layout/table.js';
+import type { Draft } from './drafts.js';
+import { numbersOf, splitCell } from './series.js';
+
+const POSITIVE: Partial<Record<Role, string>> = { grid: 'importing', battery: 'discharging' };
+/** An inverter on standby never draws this much, in W or in Wh a reading. */
+const BEYOND_STANDBY = 300;
+
+/** Vendors disagree about signs, so those that nobody has stated are settled from the values. Returns warnings. */
+export function settleSigns(drafts: Draft[], mark: DecimalMark, isStated: boolean): string[] {
+  for (const draft of drafts) {
+    if (draft.negate === undefined && !POSITIVE[draft.role ?? 'solar'] && isWrittenNegative(draft, mark))
+      draft.negate = true;
+  }
+  const signed = drafts.filter(({ role }) => role && POSITIVE[role]);
+  if (isStated || signed.length === 0) return [];
+  const signs = bestSigns(drafts, signed, mark);
+  if (!signs) {
+    return signed.map(
+      ({ column, role = 'grid' }) =>
+        `"${column}" is taken to be positive when ${POSITIVE[role]}. If it is the other way, add :negate to its --column.`,
+    );
+  }
+  for (const [index, draft] of signed.entries()) draft.negate = signs[index] === -1;
+  return [];
+}
+
+function isWrittenNegative({ series, role, unit = 'W' }: Draft, mark: DecimalMark): boolean {
+  const sample = series.rows.some(({ cells }) => /^[-−]/.test(cells[series.column] ?? ''))
+    ? numbersOf(series, mark)
+    : [];
+  const isMostlyNegative = sumOf(sample, (value) => value) < -0.9 * sumOf(sample, Math.abs);
+  return isMostlyNegative && (role !== 'solar' || sample.some((value) => value * UNIT_SIZES[unit] < -BEYOND_STANDBY));
+}
+
+/** The signs that make the rows balance, if some do so clearly. With no home column, those of importing in the dark. */
+function bestSigns(drafts: Draft[], signed: Draft[], mark: DecimalMark): number[] | undefined {
+  const rows = signed[0]?.series.rows ?? [];
+  const isComparable = (draft: Draft): boolean => draft.kind === signed[0]?.kind && draft.series.rows === rows;
+  if (signed.length > 2 || !drafts.every(isComparable)) return undefined;
+  const amountOf = ({ series, unit = 'W', negate }: Draft, { cells }: Row): number =>
+    (parseNumber(splitCell(cells[series.column] ?? '').digits, mark) ?? 0) * UNIT_SIZES[unit] * (negate ? -1 : 1);
+  const isUse = ({ role }: Draft): boolean => role === 'home' || role === 'grid-export' || role === 'battery-charge';
+  const hasHome = drafts.some(({ role }) => role === 'home');
+  const errorWith = (signs: number[]): number =>
+    sumOf(rows, (row) => {
+      const surplus = sumOf(
+        drafts,
+        (draft) => amountOf(draft, row) * (signs[signed.indexOf(draft)] ?? (isUse(draft) ? -1 : 1)),
+      );
+      // Without the home's use, all that is known is that it cannot be negative.
+      return hasHome ? Math.abs(surplus) : Math.max(0, -surplus);
+    });
+  if (drafts.length === signed.length) return undefined;
+  const choices =
+    signed.length === 1
+      ? [[1], [-1]]
+      : [
+          [1, 1],
+          [1, -1],
+          [-1, 1],
+          [-1, -1],
+        ];
+  const [best, next] = choices.map((signs) => ({ signs, error: errorWith(signs) })).sort((a, b) => a.error - b.error);
+  return best && next && best.error < next.error / 2 ? best.signs : undefined;
+}

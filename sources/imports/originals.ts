@@ -1,0 +1,74 @@
+import { randomUUID } from 'node:crypto';
+import { basename } from 'node:path';
+import { isMissingFile } from '../../lake/errors.js';
+import { joinLocation, type Storage } from '../../lake/storage/index.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { InputError } from '../../schemas/errors.js';
+import type { ImportMapping } from '../../schemas/imports/mapping.js';
+import { IMPORTS_FOLDER, type ImportRequest, importRequest } from '../../schemas/imports/request.js';
+import { digestOf } from '../loading/source-files.js';
+import { Fingerprint } from '../text/fingerprint.js';
+
+const LONGEST_NAME = 50;
+
+/** Named by content, so that neither the order of imports nor the way a path was typed shows in the tables. */
+export function keptAs(origin: string, bytes: Buffer): { file: string; fingerprint: string } {
+  const hash = new Fingerprint();
+  hash.update(bytes);
+  const fingerprint = hash.toString();
+  return {
+    file: `${IMPORTS_FOLDER}/${fingerprint}-${[...basename(origin)].slice(-LONGEST_NAME).join('')}`,
+    fingerprint,
+  };
+}
+
+export function importedFileId(keptName: string): number {
+  return Number.parseInt(digestOf(keptName).slice(0, 13), 16);
+}
+
+/** A file is read again when this changes. */
+export function readingSettings(mapping: ImportMapping, home: HomeConfig): string {
+  return digestOf([mapping, mapping.timezone ?? home.timezone, home.files]);
+}
+
+/** The copies of imported files, and the requests to read them, in a home's data folder. */
+export class Originals {
+  constructor(
+    private readonly storage: Storage,
+    private readonly dataLocation: string,
+  ) {}
+
+  async keep(name: string, bytes: Buffer): Promise<void> {
+    const location = joinLocation(this.dataLocation, name);
+    if ((await this.storage.stat(location))?.sizeBytes !== bytes.length) await this.storage.write(location, bytes);
+  }
+
+  async read(name: string): Promise<Buffer> {
+    const location = joinLocation(this.dataLocation, name);
+    return this.storage.read(location).catch((error) => {
+      throw isMissingFile(error)
+        ? new InputError(`The kept original ${location} is gone. Import its file again.`)
+        : error;
+    });
+  }
+
+  async writeRequest(request: ImportRequest): Promise<string> {
+    const id = randomUUID();
+    await this.keep(requestName(id), Buffer.from(JSON.stringify(request)));
+    return id;
+  }
+
+  async readRequest(id: string | undefined): Promise<ImportRequest> {
+    return id
+      ? importRequest.parse(JSON.parse((await this.read(requestName(id))).toString()))
+      : { add: [], repeat: [], remove: [] };
+  }
+
+  removeRequest(id: string): Promise<void> {
+    return this.storage.remove(joinLocation(this.dataLocation, requestName(id)));
+  }
+}
+
+function requestName(id: string): string {
+  return `${IMPORTS_FOLDER}/.request-${id}.json`;
+}

@@ -1,0 +1,105 @@
+import type { FileOptions } from '../../schemas/config/files.js';
+import type { ColumnMapping, ImportMapping } from '../../schemas/imports/mapping.js';
+import { type DecimalMark, decimalMarkOf } from '../text/numbers.js';
+import { type Clock, clockOf } from './layout/clock.js';
+import { unfoldDayRows } from './layout/day-rows.js';
+import { openSheet, type Sheet } from './layout/sheet.js';
+import { type Table, tableOf } from './layout/table.js';
+import { channelsOf, type MappedChannel } from './mapping/channels.js';
+import { type Context, type Draft, draftsOf } from './mapping/drafts.js';
+import { refuseIfIncomplete } from './mapping/incomplete.js';
+import { hasNumbers, layoutOf, splitCell } from './mapping/series.js';
+import { settleSigns } from './mapping/signs.js';
+import { PRESETS } from './presets/index.js';
+import type { Preset } from './presets/preset.js';
+
+/** All that is settled about a file before its rows are read. */
+export interface Plan {
+  format: string;
+  table: Table;
+  clock: Clock;
+  channels: MappedChannel[];
+  decimal: DecimalMark;
+  /** The user's mapping over the preset's, with what was inferred. It reads other files of this kind. */
+  mapping: ImportMapping;
+  telemetry?: readonly number[] | undefined;
+  warnings: string[];
+}
+
+/** Undefined for a file with no rows. Refuses one that cannot be understood, and says what would settle it. */
+export async function planFile(
+  bytes: Buffer,
+  name: string,
+  given: ImportMapping,
+  { date_order, decimal, encoding }: FileOptions,
+): Promise<Plan | undefined> {
+  const found = findTable(await openSheet(bytes, name, { encoding, ...given }), given);
+  const { table, preset } = found;
+  if (table.rows.length === 0) return undefined;
+  const mapping = overlaid({ date_order, decimal }, found.mapping, given);
+  const clock = clockOf(table, mapping);
+  mapping.stamp ??= clock.saysEnd ? 'end' : 'start';
+  if (clock.saysUtc) mapping.timezone = 'UTC';
+  const context = { table, mapping, layout: layoutOf(table, clock, mapping), isDates: clock.isDates };
+  const drafts = draftsOf(context);
+  const warnings = preset?.complete?.(drafts, context) ?? [];
+  const mark = decimalOf(drafts, context, preset);
+  const isStated = Boolean(mapping.columns) || drafts.some(({ role, negate }) => role === 'grid' && negate === false);
+  warnings.push(...settleSigns(drafts, mark, isStated), ...unreadColumns(drafts, context));
+  refuseIfIncomplete(drafts, context, given);
+  return {
+    format: preset?.name ?? 'general',
+    table,
+    clock,
+    channels: channelsOf(drafts, context, preset?.name),
+    decimal: mark,
+    mapping: { ...mapping, columns: drafts.map(({ series, doubt, ...column }): ColumnMapping => column) },
+    telemetry: preset?.telemetry,
+    warnings,
+  };
+}
+
+/** Later mappings go over earlier ones, key by key. */
+export function overlaid(...mappings: (ImportMapping | undefined)[]): ImportMapping {
+  const entries = mappings.flatMap((mapping) => Object.entries(mapping ?? {}));
+  return Object.fromEntries(entries.filter(([, value]) => value !== undefined).sort(([a], [b]) => +(a > b) - +(a < b)));
+}
+
+function findTable(sheet: Sheet, given: ImportMapping): { table: Table; preset?: Preset; mapping?: ImportMapping } {
+  // Someone who numbers the columns of a headerless file means its own columns, whatever it looks like.
+  const isNumbered = given.columns?.some(({ column }) => /^#?\d+$/.test(column));
+  const special = PRESETS.reduce<Table | undefined>(
+    (table, preset) => table ?? (isNumbered ? undefined : preset.layOut?.(sheet)),
+    undefined,
+  );
+  const table = special ?? tableOf(sheet, given);
+  for (const preset of PRESETS) {
+    const mapping = preset.mappingFor(table);
+    if (mapping) return { table, preset, mapping };
+  }
+  const unfolded = unfoldDayRows(table);
+  return unfolded ? { table: unfolded.table, mapping: { stamp: unfolded.stamp } } : { table };
+}
+
+function decimalOf(drafts: Draft[], { table, mapping }: Context, preset: Preset | undefined): DecimalMark {
+  if (preset?.layOut) return mapping.decimal ?? '.';
+  const cells = drafts.flatMap(({ series }) =>
+    series.rows.map((row) => splitCell(row.cells[series.column] ?? '').digits),
+  );
+  return decimalMarkOf(cells, {
+    name: table.name,
+    delimiter: table.delimiter,
+    decimal: mapping.decimal,
+    flag: '--decimal',
+  });
+}
+
+/** Columns of power or energy that were left out only because their headings give no role. */
+function unreadColumns(drafts: Draft[], { layout, mapping }: Context): string[] {
+  if (mapping.columns) return [];
+  const names = layout.series
+    .filter(({ meaning }) => (meaning.unit || layout.entityColumn !== undefined) && !meaning.isOther && !meaning.role)
+    .filter((series) => hasNumbers(series) && !drafts.some((draft) => draft.series === series))
+    .map(({ name }) => `"${name}"`);
+  return names.length > 0 ? [`Not read, for want of a role: ${names.slice(0, 8).join(', ')}. --column gives one.`] : [];
+}

@@ -1,0 +1,13 @@
+import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+import { headingKey } from '../../text/csv.js';
+import type { Preset } from './preset.js';
+
+/** Enlighten's headings say all the rest, and it writes US dates and numbers in every country. */
+export const enphase: Preset = {
+  name: 'Enphase',
+  mappingFor({ headings }): ImportMapping | undefined {
+    const [time, ...others] = headings.map(headingKey);
+    const isOurs = time === 'datetime' && others.some((key) => /^energy(?:produced|consumed)k?wh$/.test(key));
+    return isOurs ? { kind: 'energy', date_order: 'month-first', decimal: '.' } : undefined;
+  },
+};

@@ -1,0 +1,8 @@
+import { enphase } from './enphase.js';
+import { homeAssistant } from './home-assistant.js';
+import { jfyMonitor, solarmonj } from './inverter-logs.js';
+import type { Preset } from './preset.js';
+import { sma } from './sma.js';
+import { tesla } from './tesla.js';
+
+export const PRESETS: readonly Preset[] = [solarmonj, jfyMonitor, sma, enphase, tesla, homeAssistant];

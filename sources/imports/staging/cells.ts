@@ -1,0 +1,39 @@
+import { UNIT_SIZES, type Unit } from '../../../schemas/imports/mapping.js';
+import { type DecimalMark, parseNumber } from '../../text/numbers.js';
+import type { Row } from '../layout/table.js';
+import type { MappedChannel } from '../mapping/channels.js';
+import { splitCell } from '../mapping/series.js';
+
+const PLACEHOLDER = /^(?:-+|–|n\/?a|#n\/a|-?nan|null|none|nil|unknown|unavailable|\?|no data)$/i;
+
+/** With neither a value nor a problem, the cell is blank. */
+export interface Cell {
+  value: number | null;
+  problem: string | null;
+  /** It is not what a logger writes for a missing value, so it may be a sign of a wrong mapping. */
+  isUnreadable?: boolean;
+}
+
+const BLANK: Cell = { value: null, problem: null };
+
+export function readCell(row: Row, { channel, columns }: MappedChannel, mark: DecimalMark): Cell {
+  if (row.problem) return { value: null, problem: row.problem, isUnreadable: !row.problem.includes('did not answer') };
+  let sum: number | null = null;
+  for (const column of columns) {
+    const text = row.cells[column] ?? '';
+    const value = text === '' ? undefined : (parseNumber(text, mark) ?? numberWithUnit(text, channel.unit, mark));
+    if (value !== undefined) sum = (sum ?? 0) + value;
+    else if (PLACEHOLDER.test(text)) return { value: null, problem: `${channel.heading} is "${text}"` };
+    else if (text) return { value: null, problem: `${channel.heading} is not a number`, isUnreadable: true };
+    // A tariff that is not running has no energy, but a sum of counters needs them all.
+    else if (channel.kind === 'daily' || channel.kind === 'lifetime') return BLANK;
+  }
+  return { value: sum, problem: null };
+}
+
+/** `850 W` in a column of kW. */
+function numberWithUnit(text: string, wanted: Unit, mark: DecimalMark): number | undefined {
+  const { digits, unit } = splitCell(text);
+  const value = unit?.endsWith('h') === wanted.endsWith('h') ? parseNumber(digits, mark) : undefined;
+  return unit && value !== undefined ? (value * UNIT_SIZES[unit]) / UNIT_SIZES[wanted] : undefined;
+}

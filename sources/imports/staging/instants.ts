@@ -1,0 +1,84 @@
+import type { Session } from '../../../lake/duck.js';
+import { joinSql, type RawSql, sql } from '../../../lake/sql.js';
+import { secondPassRows } from '../../time/repeated-hour.js';
+import { type DateOrder, withStamps } from '../../time/stamps.js';
+import { type Transition, wallRangeOf, ZoneOffsets } from '../../time/zone.js';
+
+const [EARLIEST_US, LATEST_US] = [Date.UTC(1990, 0) * 1000, Date.UTC(2100, 0) * 1000];
+const [MINUTE_US, HOUR_US, DAY_US] = [60e6, 3600e6, 86_400e6];
+
+/** What the stamps of a group of files have in common. */
+export interface StampRules {
+  timezone: string;
+  order?: DateOrder | undefined;
+  isDates: boolean;
+  isEnd: boolean;
+  hasEndStamps: boolean;
+}
+
+/** Turns `stamp` and `end_stamp` of staged cells into `at_us` and `end_us`, or gives the cell a `stamp_problem`. */
+export async function placeInTime(session: Session, cells: RawSql, rules: StampRules): Promise<RawSql> {
+  const walls = await session.materialize(wallClocks(cells, rules));
+  const range = await session.row<{ from: number | null; to: number | null }>(sql`
+    SELECT min(wall_us) // 1000 AS "from", max(wall_us) // 1000 AS "to" FROM ${walls} WHERE offset_us IS NULL`);
+  const zone = new ZoneOffsets(rules.timezone, range.from ?? 0, range.to ?? 0);
+  const [first, second] = [zone.instantUsOf(sql`wall_us`, 'first'), zone.instantUsOf(sql`wall_us`, 'second')];
+  const seconds = rules.isDates ? [] : await secondPasses(session, walls, zone.transitions);
+  const isSecond = seconds.length > 0 && sql`position IN (SELECT position FROM (${joinSql(seconds, ' UNION ALL ')}))`;
+  // An interval may end, and a day may start, at the moment when the clocks go forward.
+  const skippedWall = sql`wall_us - ${rules.isEnd ? 1 : 0}`;
+  const isSkipped = sql`NOT ${rules.isDates} AND offset_us IS NULL AND ${first} > ${second}
+    AND ${zone.instantUsOf(skippedWall, 'first')} > ${zone.instantUsOf(skippedWall, 'second')}`;
+  const skipped = ` never existed in ${rules.timezone}; if the clock ignores summer time, give its offset as --timezone`;
+  return sql`
+    SELECT * EXCLUDE (wall_us, offset_us, end_wall_us, end_offset_us),
+      CASE WHEN wall_us IS NULL THEN 'the stamp is not a time from 1990 to 2099'
+        WHEN ${isSkipped} THEN make_timestamp(wall_us) || ${skipped} END AS stamp_problem,
+      CASE WHEN stamp_problem IS NOT NULL THEN NULL
+        WHEN offset_us IS NOT NULL THEN wall_us - offset_us
+        WHEN ${isSecond} THEN ${second} ELSE ${first} END AS at_us,
+      ${rules.hasEndStamps ? endInstant(zone) : sql`NULL::BIGINT`} AS end_us
+    FROM ${walls}`;
+}
+
+function wallClocks(cells: RawSql, { order, isDates, isEnd, hasEndStamps }: StampRules): RawSql {
+  const ends = hasEndStamps
+    ? sql`SELECT * EXCLUDE (stamp) RENAME (start_stamp AS stamp, wall_us AS end_wall_us, offset_us AS end_offset_us)
+        FROM (${withStamps(sql`SELECT * RENAME (stamp AS start_stamp, end_stamp AS stamp) FROM (${cells})`, order)})`
+    : sql`SELECT * EXCLUDE (end_stamp), NULL::BIGINT AS end_wall_us, NULL::BIGINT AS end_offset_us FROM (${cells})`;
+  // A date that ends its interval stands for the end of that day.
+  const wall = sql`wall_us + ${isDates && isEnd ? DAY_US : 0}`;
+  return sql`
+    SELECT * EXCLUDE (stamp) REPLACE (if(wall_us BETWEEN ${EARLIEST_US} AND ${LATEST_US}, ${wall}, NULL) AS wall_us)
+    FROM (${withStamps(ends, order)})`;
+}
+
+/** An end written as `00:14` or `23:59:59` includes that minute or second, and `00:00` may be the next day's. */
+function endInstant(zone: ZoneOffsets): RawSql {
+  const whole = sql`(end_wall_us + CASE
+    WHEN end_wall_us % ${MINUTE_US} = 59e6 THEN 1000000
+    WHEN end_wall_us % ${5 * MINUTE_US} = ${4 * MINUTE_US} AND end_wall_us - wall_us > ${MINUTE_US}
+      AND wall_us % ${5 * MINUTE_US} = 0 THEN ${MINUTE_US}
+    WHEN end_wall_us < wall_us - ${2 * HOUR_US} THEN ${DAY_US} ELSE 0 END)`;
+  const candidates = sql`if(end_offset_us IS NULL,
+    [${zone.instantUsOf(whole, 'first')}, ${zone.instantUsOf(whole, 'second')}], [${whole} - end_offset_us])`;
+  return sql`list_min(list_filter(${candidates}, lambda candidate: candidate > at_us))`;
+}
+
+/** For each file with rows in an hour that the clocks repeat, a query for those in its second pass. */
+async function secondPasses(session: Session, walls: RawSql, transitions: Transition[]): Promise<RawSql[]> {
+  const queries: RawSql[] = [];
+  for (const transition of transitions.filter(({ beforeMs, afterMs }) => afterMs < beforeMs)) {
+    const { fromMs, toMs } = wallRangeOf(transition);
+    const within = (marginUs: number): RawSql =>
+      sql`${walls} WHERE offset_us IS NULL AND wall_us BETWEEN ${fromMs * 1000 - marginUs} AND ${toMs * 1000 + marginUs - 1}`;
+    for (const { file } of await session.rows<{ file: number }>(sql`SELECT DISTINCT file FROM ${within(0)}`)) {
+      const rows = sql`
+        SELECT position::BIGINT AS position, channel::INTEGER AS device, wall_us,
+          hash(round(sum(value) OVER (PARTITION BY line, wall_us), 6)) AS content
+        FROM ${within(12 * HOUR_US)} AND file = ${file}`;
+      queries.push(sql`SELECT position FROM ${await secondPassRows(session, rows, transition)}`);
+    }
+  }
+  return queries;
+}

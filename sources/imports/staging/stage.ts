@@ -1,0 +1,200 @@
+import type { Session } from '../../../lake/duck.js';
+import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
+import { groupBy } from '../../../schemas/collections.js';
+import type { HomeConfig } from '../../../schemas/config/home.js';
+import { InputError } from '../../../schemas/errors.js';
+import type { Channel } from '../../../schemas/imports/mapping.js';
+import { withThousands } from '../../../schemas/text.js';
+import { settleDateOrder } from '../../time/date-order.js';
+import type { DateOrder } from '../../time/stamps.js';
+import type { Row } from '../layout/table.js';
+import type { Plan } from '../plan.js';
+import { Appender } from './appender.js';
+import { readCell } from './cells.js';
+import { placeInTime, type StampRules } from './instants.js';
+
+export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
+const NO_TELEMETRY = TELEMETRY_COLUMNS.map(() => null);
+
+export interface StagedFile {
+  id: number;
+  name: string;
+  format: string;
+  channels: Channel[];
+  firstAt: Date | null;
+  lastAt: Date | null;
+}
+
+export interface Staged {
+  files: StagedFile[];
+  failures: { id: number; message: string }[];
+  /** Parenthesised queries with the columns of `imported_values` and of `inverter_readings`, less `home_id`. */
+  values: RawSql;
+  telemetry: RawSql;
+}
+
+interface Entry extends StagedFile {
+  rules: StampRules;
+  /** What may declare the order of day and month, in a file whose dates do not show it. */
+  head?: string | undefined;
+}
+
+/** Gathers the cells of any number of files, so that their stamps are read in a few queries and not in a few each. */
+export class Stage {
+  private readonly entries: Entry[] = [];
+  private readonly failures: Staged['failures'] = [];
+  private position = 0;
+
+  private constructor(
+    private readonly session: Session,
+    private readonly home: HomeConfig,
+    private readonly appender: Appender,
+  ) {}
+
+  static async open(session: Session, home: HomeConfig): Promise<Stage> {
+    const numbers = ['file', 'line', 'position', 'channel', 'value', 'unreadable', ...TELEMETRY_COLUMNS];
+    const columns = { stamp: 'VARCHAR', end_stamp: 'VARCHAR', problem: 'VARCHAR' } as const;
+    const appender = await Appender.open(session, {
+      ...columns,
+      ...Object.fromEntries(numbers.map((name) => [name, 'DOUBLE'])),
+    });
+    return new Stage(session, home, appender);
+  }
+
+  /** A file with no plan has no rows. */
+  add(id: number, name: string, plan: Plan | undefined): void {
+    const rules = {
+      timezone: plan?.mapping.timezone ?? this.home.timezone,
+      order: plan?.mapping.date_order,
+      isDates: plan?.clock.isDates ?? false,
+      isEnd: plan?.mapping.stamp === 'end',
+      hasEndStamps: plan?.clock.endStampOf !== undefined,
+    };
+    const channels = plan?.channels.map(({ channel }) => channel) ?? [];
+    const isUnordered = plan && this.addCells(id, plan);
+    const head = isUnordered ? plan.table.above.map(({ cells }) => cells.join(' ')).join('\n') : undefined;
+    this.entries.push({
+      id,
+      name,
+      format: plan?.format ?? 'empty',
+      channels,
+      firstAt: null,
+      lastAt: null,
+      rules,
+      head,
+    });
+  }
+
+  async finish(): Promise<Staged> {
+    const cells = this.appender.close();
+    for (const entry of this.entries) await this.settleOrder(entry, cells);
+    const queries: RawSql[] = [];
+    for (const group of groupBy(this.sound(), ({ rules }) => JSON.stringify(rules)).values()) {
+      const [{ rules }] = group as [Entry];
+      queries.push(await placeInTime(this.session, sql`FROM ${cells} WHERE ${isOneOf(group)}`, rules));
+    }
+    const none = { timezone: 'UTC', isDates: false, isEnd: false, hasEndStamps: false };
+    if (queries.length === 0) queries.push(await placeInTime(this.session, sql`FROM ${cells} LIMIT 0`, none));
+    const placed = await this.session.materialize(
+      joinSql(
+        queries.map((query) => sql`(${query})`),
+        ' UNION ALL BY NAME ',
+      ),
+    );
+    await this.session.run(sql`DROP TABLE ${cells}`);
+    await this.review(placed);
+    const common = sql`file::BIGINT AS file_id, line::BIGINT AS line, make_timestamptz(at_us) AS "timestamp"`;
+    const rows = sql`${placed} WHERE ${isOneOf(this.sound())}`;
+    return {
+      files: this.sound().map(({ rules, head, ...file }) => file),
+      failures: this.failures,
+      values: sql`(SELECT ${common}, channel::INTEGER AS channel, make_timestamptz(end_us) AS end_timestamp, value,
+        coalesce(problem, stamp_problem) AS problem FROM ${rows})`,
+      telemetry: sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
+        FROM ${rows} AND temperature_c IS NOT NULL AND at_us IS NOT NULL)`,
+    };
+  }
+
+  /** Says whether any date could be read with its day and month swapped. */
+  private addCells(id: number, { channels, clock, decimal, telemetry }: Plan): boolean {
+    const telemetryOf = ({ cells, problem }: Row): (number | null)[] =>
+      telemetry && !problem
+        ? telemetry.map((index) => Number.parseFloat(cells[index] ?? '')).map(orNull)
+        : NO_TELEMETRY;
+    let isUnordered = false;
+    for (const [index, channel] of channels.entries()) {
+      for (const row of channel.rows) {
+        const [stamp, end] = [clock.stampOf(row), clock.endStampOf?.(row) ?? null];
+        const { value, problem, isUnreadable } = readCell(row, channel, decimal);
+        const extras = index === 0 ? telemetryOf(row) : NO_TELEMETRY;
+        isUnordered ||= !/^\d{4}/.test(stamp);
+        this.appender.add([
+          stamp,
+          end,
+          problem,
+          id,
+          row.line,
+          this.position++,
+          index,
+          value,
+          isUnreadable ? 1 : 0,
+          ...extras,
+        ]);
+      }
+    }
+    return isUnordered;
+  }
+
+  private async settleOrder(entry: Entry, cells: RawSql): Promise<void> {
+    const option: DateOrder | undefined = entry.rules.order;
+    entry.rules.order = undefined;
+    if (entry.head === undefined) return;
+    try {
+      const context = { name: entry.name, head: entry.head, flag: '--date-order', option };
+      entry.rules.order = await settleDateOrder(
+        this.session,
+        sql`SELECT stamp FROM ${cells} WHERE file = ${entry.id}`,
+        context,
+      );
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      this.failures.push({ id: entry.id, message: error.message });
+    }
+  }
+
+  /** Notes the time that each file covers, and fails those that are mostly unreadable. */
+  private async review(placed: RawSql): Promise<void> {
+    type Review = Pick<StagedFile, 'id' | 'firstAt' | 'lastAt'> & {
+      cells: number;
+      bad: number;
+      line: number;
+      reason: string;
+    };
+    const reviews = await this.session.rows<Review>(sql`
+      SELECT file AS id, make_timestamptz(min(at_us)) AS "firstAt", make_timestamptz(max(at_us)) AS "lastAt",
+        count(*) AS cells, count(*) FILTER (is_bad) AS bad, min(line) FILTER (is_bad) AS line,
+        arg_min(coalesce(stamp_problem, problem), line) FILTER (is_bad) AS reason
+      FROM (SELECT *, unreadable = 1 OR at_us IS NULL AS is_bad FROM ${placed}) GROUP BY file`);
+    const entries = new Map(this.entries.map((entry) => [entry.id, entry]));
+    for (const { id, firstAt, lastAt, cells, bad, line, reason } of reviews) {
+      const entry = Object.assign(entries.get(id) as Entry, { firstAt, lastAt });
+      if (bad <= cells / 2) continue;
+      const counts = `${withThousands(bad)} of its ${withThousands(cells)} values cannot be read`;
+      const remedy = 'Check --time and --column; nothing of this file was imported';
+      this.failures.push({ id, message: `${entry.name}: ${counts}, the first at line ${line}: ${reason}. ${remedy}.` });
+    }
+  }
+
+  private sound(): Entry[] {
+    const failed = new Set(this.failures.map(({ id }) => id));
+    return this.entries.filter(({ id }) => !failed.has(id));
+  }
+}
+
+function isOneOf(files: StagedFile[]): RawSql {
+  return sql`file IN (SELECT unnest([${files.map(({ id }) => id)}]::DOUBLE[]))`;
+}
+
+function orNull(value: number): number | null {
+  return Number.isNaN(value) ? null : value;
+}
