@@ -2,6 +2,9 @@ CREATE MACRO slot_us() AS 900000000;
 
 CREATE MACRO slot_start(instant) AS make_timestamptz(epoch_us(instant) // slot_us() * slot_us());
 
+-- A reading this short belongs wholly to the slot in which it starts.
+CREATE MACRO is_short(duration_us) AS duration_us <= 60000000;
+
 -- Where midnight comes twice, as in Havana, timezone() gives the second.
 CREATE MACRO day_start(day, zone) AS least(
   timezone(zone, day::TIMESTAMP),

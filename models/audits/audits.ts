@@ -2,11 +2,12 @@ import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import type { LocalDate } from '../../schemas/dates.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { dimDate } from '../../schemas/tables/dimensions.js';
-import { batteryReadings, READINGS_TABLES } from '../../schemas/tables/raw.js';
+import { batteryReadings } from '../../schemas/tables/raw.js';
 import { counted } from '../../schemas/text.js';
 import type { DayProblem } from '../days/days.js';
 import { model } from '../model.js';
 import type { Batch } from '../warehouse/batch.js';
+import { energyReadings } from '../warehouse/energy-readings.js';
 import { STARS, type Star } from '../warehouse/stars.js';
 
 export interface Audit {
@@ -64,20 +65,21 @@ export function factsSumToRaw(star: Star): Audit {
     table: star.fact,
     isBlocking: true,
     async offendingRows(batch): Promise<RawSql> {
-      const sums = star.sums.map(({ raw }) => sql`sum(${identifier(raw)}) AS ${identifier(raw)}`);
-      const rawTotals = await batch.session.materialize(sql`
-        SELECT local_date, source, ${identifier(star.rawDeviceColumn)} AS device_id, count(*) AS row_count, ${sums}
-        FROM ${await batch.raw(READINGS_TABLES[star.stream])} GROUP BY ALL`);
+      const { dense, rest } = await energyReadings(batch, star);
+      const totals = [...dense, { readings: rest, constants: sql`local_date, source` }].map(
+        ({ readings, constants }) => sql`
+          SELECT ${constants}, device_id, count(*) AS row_count, sum(COLUMNS('_wh$')) FROM ${readings} GROUP BY ALL`,
+      );
+      const rawTotals = await batch.session.materialize(joinSql(totals, ' UNION ALL BY NAME '));
       const shared = {
         ...deviceOf(star),
         raw_totals: rawTotals,
         facts: await batch.slots(star.fact),
         incomplete_days: await batch.incompleteDays(star.stream, rawTotals),
       };
-      const queries = star.sums.map(({ raw, fact }) => {
-        const columns = { raw_column: identifier(raw), fact_column: identifier(fact), fact_column_name: fact };
-        return model('audits/facts_sum_to_raw', { ...shared, ...columns });
-      });
+      const queries = star.sums.map(({ fact }) =>
+        model('audits/facts_sum_to_raw', { ...shared, column: identifier(fact), column_name: fact }),
+      );
       return sql`(${joinSql(queries, ' UNION ALL ')})`;
     },
   };

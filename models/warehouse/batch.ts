@@ -1,6 +1,6 @@
 import type { Session } from '../../lake/duck.js';
 import { type RawSql, sql } from '../../lake/sql.js';
-import type { Filter, Lake, Partition, WriteResult } from '../../lake/types.js';
+import type { Filter, Lake, Partition, Table, WriteResult } from '../../lake/types.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
 import { addDays, firstOfMonth, type LocalDate, sortedDates } from '../../schemas/dates.js';
 import type { Stream } from '../../schemas/streams.js';
@@ -33,8 +33,11 @@ export class Batch {
 
   /** These days' rows of a table that has `local_date`. */
   async raw(table: TableDeclaration, filter: Filter = {}): Promise<RawSql> {
-    const pinned = await this.lake.table(table, this.snapshots[qualifiedName(table)]);
-    return pinned.scan(this.session, { ...this.partition, local_date: this.dates, ...filter });
+    return (await this.pinned(table)).scan(this.session, { ...this.partition, local_date: this.dates, ...filter });
+  }
+
+  pinned(table: TableDeclaration): Promise<Table> {
+    return this.lake.table(table, this.snapshots[qualifiedName(table)]);
   }
 
   /** All of the home's current rows of a table. */

@@ -1,8 +1,9 @@
-import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import type { WriteResult } from '../../lake/types.js';
-import { READINGS_TABLES } from '../../schemas/tables/raw.js';
+import { batteryReadings } from '../../schemas/tables/raw.js';
 import { model } from '../model.js';
 import type { Batch } from './batch.js';
+import { energyReadings } from './energy-readings.js';
 import type { Star } from './stars.js';
 
 export async function buildFact(batch: Batch, star: Star): Promise<WriteResult> {
@@ -21,13 +22,16 @@ export async function buildFact(batch: Batch, star: Star): Promise<WriteResult> 
 }
 
 async function slotsFromRaw(batch: Batch, star: Star): Promise<RawSql> {
-  const readings = await batch.raw(READINGS_TABLES[star.stream]);
-  if (star.stream === 'battery') return model('warehouse/battery_slots', { readings });
-  const energies = star.sums.map(({ raw, fact }) => sql`${identifier(raw)} AS ${identifier(fact)}`);
-  return model('warehouse/energy_slots', {
-    readings: sql`(
-      SELECT "timestamp", local_date, source, duration_us, span_s, ${identifier(star.rawDeviceColumn)} AS device_id, ${energies}
-      FROM ${readings})`,
-    timezone: batch.home.timezone,
-  });
+  if (star.stream === 'battery')
+    return model('warehouse/battery_slots', { readings: await batch.raw(batteryReadings) });
+  const { dense, rest } = await energyReadings(batch, star);
+  const groups = [model('warehouse/reading_groups', { readings: rest })];
+  for (const { readings, constants } of dense) {
+    const quick = await batch.session.materialize(model('warehouse/dense_reading_groups', { readings, constants }));
+    const straddling = sql`FROM ${quick} WHERE slot_start(first_reading_at) <> slot_start(last_reading_at) LIMIT 1`;
+    const isRight = (await batch.session.rows(straddling)).length === 0;
+    groups.push(isRight ? sql`(FROM ${quick})` : model('warehouse/reading_groups', { readings }));
+  }
+  const all = sql`(${joinSql(groups, ' UNION ALL BY NAME ')})`;
+  return model('warehouse/slot_energies', { groups: all, timezone: batch.home.timezone });
 }

@@ -1,5 +1,5 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
+import { backOff, Turns } from '../../lake/concurrency.js';
 import { CommitConflictError } from '../../lake/errors.js';
 import type { DataFile, Table } from '../../lake/types.js';
 import { groupBy } from '../../schemas/collections.js';
@@ -10,9 +10,11 @@ import { type DayRecord, Ledger } from './ledger.js';
 import { filesToReread, type RebuiltDay, readStoredDay, rebuildDay } from './raw-day.js';
 import { type StagedFile, stageFile } from './stage.js';
 import { type LoadSummary, summarize, unchangedSummary } from './summary.js';
-import { inTurn } from './turns.js';
 
 const MAX_ATTEMPTS = 20;
+
+/** Within one process, waiting for a rival is cheaper than racing it and trying again. */
+const commitTurns = new Turns();
 
 /** Brings the raw table and the ledger in line with these source files, and rebuilds every day that they touch. */
 export async function loadFiles(job: LoadJob, names: readonly string[]): Promise<LoadSummary> {
@@ -24,7 +26,7 @@ export async function loadFiles(job: LoadJob, names: readonly string[]): Promise
   try {
     await load.stage(changed);
     const turn = [job.lake.location, job.home.id, job.kind.stream].join(' ');
-    return await inTurn(turn, () => load.commit());
+    return await commitTurns.take([turn], () => load.commit());
   } finally {
     await load.removeUnusedParts();
   }
@@ -73,7 +75,7 @@ class Load {
       } catch (error) {
         const isLostRace = error instanceof CommitConflictError || error instanceof OvertakenError;
         if (!isLostRace || ++lostRaces === MAX_ATTEMPTS) throw error;
-        await sleep(Math.random() * 100 * lostRaces, undefined, { signal: this.job.session.signal });
+        await backOff(lostRaces + 4, this.job.session.signal);
       }
     }
   }

@@ -183,3 +183,15 @@ it('names the paths that it looked for when a day has no files', async () => {
   expect(error.message).toContain(`${project.folder}/data/solarx_kafka_log_data/kafka_log_battery_data_${DAY}.log`);
   expect(error.message).toContain(`${project.folder}/data/weather_history_splitted_resampled/${DAY}.csv`);
 });
+
+it('keeps the repeated hour apart in a day of many readings', async () => {
+  const project = await openProject({ homes: [{ id: 1, timezone: 'Europe/Berlin' }] });
+  const instants = stamps('2025-10-26 00:00:00', 72_000, 0.1);
+  project.write('home-csv', '2025-10-26', homeCsv(instants.map((stamp, at) => [`${stamp}Z`, at < 36_000 ? 1 : 2, 2])));
+  expect((await project.run('2025-10-26')).failures).toEqual([]);
+  expect(
+    await project.value(
+      'SELECT list(min_consumption_power_wh ORDER BY interval_start) FROM {fact_home_power_readings}',
+    ),
+  ).toEqual([9000, 9000, 9000, 9000, 18000, 18000, 18000, 18000]);
+});
