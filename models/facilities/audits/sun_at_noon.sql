@@ -1,7 +1,7 @@
 -- Weather that was imported on the wrong clock has the sun shining while it is far from noon.
 SELECT
   local_date,
-  concat(facility_code, ' has its sunshine centred on ', round(centre, 1), ' o''clock solar time; were the times imported with the right --utc-offset?') AS detail
+  concat(facility_code, ' has its sunshine centred on ', round(centre, 1), ' h solar time. Import it again with the UTC offset of its times.') AS detail
 FROM (
   SELECT
     local_date,

@@ -1,0 +1,69 @@
+import { resolve } from 'node:path';
+import { isRemote } from '../../lake/storage/locations.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import { UsageError } from '../../schemas/errors.js';
+import { type FacilitiesImportInput, facilityCode } from '../../schemas/facilities/inputs.js';
+import { reportResult, scoreRows } from '../facilities/result.js';
+import type { Format } from '../options.js';
+import { printRows } from '../output/rows.js';
+import { type RunOptions, runWorkflow } from '../run-workflow.js';
+
+export interface Flags extends RunOptions {
+  format: Format;
+  project?: string;
+  facility?: string[];
+  start?: LocalDate;
+  end?: LocalDate;
+  home?: number;
+  rebuild?: boolean;
+  folder: string;
+  utcOffset?: string;
+  dateOrder?: FacilitiesImportInput['date_order'];
+  decimal?: FacilitiesImportInput['decimal'];
+}
+
+function daysOf({ start, end }: Flags): Pick<Flags, 'start' | 'end'> {
+  if (!start !== !end) throw new UsageError('Give both --start and --end, or neither.');
+  if (start && end && end < start) throw new UsageError(`--end ${end} is before --start ${start}.`);
+  return { start, end };
+}
+
+async function fetchFeeds(flags: Flags): Promise<void> {
+  const odd = flags.facility?.find((code) => !facilityCode.safeParse(code).success);
+  if (odd !== undefined || flags.facility?.length === 0) throw new UsageError('--facility takes codes such as AVLSF.');
+  const result = await runWorkflow(flags, 'facilitiesWorkflow', { ...daysOf(flags), facilities: flags.facility });
+  await printRows(result.feeds, flags.format);
+  reportResult(result);
+}
+
+async function importFolder(flags: Flags): Promise<void> {
+  const folder = isRemote(flags.folder) ? flags.folder : resolve(flags.folder);
+  const input = { folder, utc_offset: flags.utcOffset, date_order: flags.dateOrder, decimal: flags.decimal };
+  const result = await runWorkflow(flags, 'facilitiesImportWorkflow', input);
+  await printRows(result.files, flags.format);
+  reportResult(result);
+}
+
+async function train(flags: Flags): Promise<void> {
+  const result = await runWorkflow(flags, 'facilitiesBuildWorkflow', { train: true });
+  if (result.model) await printRows(scoreRows(result.model), flags.format);
+  reportResult(result);
+}
+
+/** By subcommand. Those that open the lake themselves load DuckDB only when they run. */
+export const ACTIONS = {
+  run: fetchFeeds,
+  backfill: fetchFeeds,
+  import: importFolder,
+  train,
+  build: async (flags: Flags): Promise<void> =>
+    reportResult(await runWorkflow(flags, 'facilitiesBuildWorkflow', { rebuild: flags.rebuild })),
+  async predict(flags: Flags): Promise<void> {
+    const result = await runWorkflow(flags, 'facilitiesBuildWorkflow', { predict: true, ...daysOf(flags) });
+    await (await import('../facilities/reports.js')).printPredictions(flags);
+    reportResult(result);
+  },
+  status: async (flags: Flags): Promise<void> => (await import('../facilities/reports.js')).printStatus(flags),
+  homes: async (flags: Flags): Promise<void> => (await import('../facilities/reports.js')).printHomeDays(flags),
+  demo: async (flags: Flags): Promise<void> => (await import('../facilities/demo.js')).demo(flags),
+};

@@ -1,0 +1,32 @@
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { demoExports } from '../../simulator/facilities/exports.js';
+import { openDemo } from '../actions/demo.js';
+import type { Flags } from '../actions/facilities.js';
+import { commandFor } from '../invocation.js';
+import { tell } from '../output/messages.js';
+import { runWorkflow } from '../run-workflow.js';
+import { printStatus } from './reports.js';
+import { reportResult } from './result.js';
+
+/** Across the start of daylight saving, on 5 October. */
+const PERIOD = { start: '2025-09-20', days: 42 };
+
+export async function demo({ project, inProcess, format }: Flags): Promise<void> {
+  const projectFolder = openDemo(project);
+  const folder = join(projectFolder, 'farm-exports');
+  tell(`Loading six made-up weeks of three farms from ${folder}`);
+  mkdirSync(folder, { recursive: true });
+  for (const [name, text] of Object.entries(demoExports(PERIOD.start, PERIOD.days))) {
+    if (!existsSync(join(folder, name))) writeFileSync(join(folder, name), text);
+  }
+  reportResult(await runWorkflow({ projectFolder, inProcess }, 'facilitiesImportWorkflow', { folder }));
+  tell('');
+  await printStatus({ projectFolder, format });
+  const sunlake = commandFor(projectFolder);
+  tell(`
+Try next:
+  ${sunlake} dashboard            # the Farms page
+  ${sunlake} facilities predict   # predicted against actual output by day
+  ${sunlake} sql "SELECT quality_issues, count(*) FROM silver.clean_hourly_energy GROUP BY 1"`);
+}

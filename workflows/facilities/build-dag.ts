@@ -1,0 +1,54 @@
+import { type LocalDate, sortedDates } from '../../schemas/dates.js';
+import { causeOf } from '../../schemas/errors.js';
+import { type RunTask, sideBySide, type TaskSummary } from '../runtime.js';
+
+export interface BuildResult {
+  builtMonths: LocalDate[];
+  model: TaskSummary<'trainFacilityModel'>;
+  predictions: number;
+  /** The model's name and version there. */
+  mlflow: string | null;
+  failures: string[];
+  warnings: string[];
+}
+
+const TOO_LITTLE_DATA = 'There is no forecast yet: training needs seven days of energy with weather.';
+
+/** Silver and Gold, for the months whose inputs have changed. */
+export async function buildDag(run: RunTask, result: BuildResult, rebuild?: boolean): Promise<void> {
+  const { farms, homes } = await run('buildFacilityDimensions', 'Build the dimensions', { rebuild });
+  for (const months of farms) {
+    await sideBySide([
+      run('buildCleanHourlyEnergy', 'Build clean_hourly_energy', { months }),
+      run('buildCleanHourlyWeather', 'Build clean_hourly_weather', { months }),
+      run('buildCleanHourlyAirQuality', 'Build clean_hourly_air_quality', { months }),
+    ]);
+    await run('buildFactSolarEnvironmental', 'Build fact_solar_environmental', { months });
+    for (const { isBlocking, message } of await run('auditFacilityMonths', 'Run the audits', { months })) {
+      (isBlocking ? result.failures : result.warnings).push(message);
+    }
+  }
+  for (const months of homes) await run('buildFactHomeExpectedOutput', 'Build fact_home_expected_output', { months });
+  result.builtMonths = sortedDates([...farms, ...homes].flat().map(({ month }) => month));
+}
+
+/** Trains, predicts and registers. With too little data it warns, or fails where a model is `required`. */
+export async function forecastDag(
+  run: RunTask,
+  result: BuildResult,
+  training: 'when due' | 'always' | 'required',
+): Promise<void> {
+  result.model = await run('trainFacilityModel', 'Train the model', { onlyIfDue: training === 'when due' });
+  if (!result.model || (training === 'required' && !result.model.wasTrained)) {
+    (training === 'required' ? result.failures : result.warnings).push(TOO_LITTLE_DATA);
+    return;
+  }
+  const [predicted, mlflow] = await sideBySide([
+    run('predictFacilityOutput', 'Predict', { recentOnly: !result.model.wasTrained }),
+    run('registerFacilityModel', 'Register the model, if MLflow is set', {}).catch((error) => {
+      result.failures.push(`The model is in the lake, but not in MLflow: ${causeOf(error)}`);
+      return null;
+    }),
+  ]);
+  Object.assign(result, { predictions: predicted.rowCount, mlflow });
+}

@@ -1,0 +1,2 @@
+export { rateLimitWorkflow } from './rate-limit.js';
+export { facilitiesBuildWorkflow, facilitiesImportWorkflow, facilitiesWorkflow } from './workflows.js';
