@@ -1,6 +1,7 @@
 import type { BackfillInput, BackfillResult } from '../schemas/backfill.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
 import { type BackfillRuntime, backfillDag } from './backfill-dag.js';
+import { importDag } from './import-dag.js';
 import { maintainDag } from './maintain-dag.js';
 import { type RawResult, rawDag } from './raw-dag.js';
 import type { RunTask } from './runtime.js';
@@ -14,6 +15,7 @@ export type Dag = (run: RunTask, input: never, inProcess: InProcess) => Promise<
 export const DAGS = {
   rawWorkflow: (run, input: RawInput): Promise<RawResult> => rawDag(run, input),
   backfillWorkflow: backfillInProcess,
+  importWorkflow: importDag,
   maintainWorkflow: maintainDag,
 } satisfies Record<string, Dag>;
 
