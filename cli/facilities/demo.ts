@@ -1,8 +1,8 @@
 import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoExports } from '../../simulator/facilities/exports.js';
-import { openDemo } from '../actions/demo.js';
 import type { Flags } from '../actions/facilities.js';
+import { openDemoProject } from '../demo-project.js';
 import { commandFor } from '../invocation.js';
 import { tell } from '../output/messages.js';
 import { runWorkflow } from '../run-workflow.js';
@@ -13,7 +13,11 @@ import { reportResult } from './result.js';
 const PERIOD = { start: '2025-09-20', days: 42 };
 
 export async function demo({ project, inProcess, format }: Flags): Promise<void> {
-  const projectFolder = openDemo(project);
+  const projectFolder = openDemoProject(project, {
+    command: 'facilities demo',
+    folder: 'sunlake-farm-demo',
+    config: '{}\n',
+  });
   const folder = join(projectFolder, 'farm-exports');
   tell(`Loading six made-up weeks of three farms from ${folder}`);
   mkdirSync(folder, { recursive: true });

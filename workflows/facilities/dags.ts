@@ -2,7 +2,7 @@ import { groupBy } from '../../schemas/collections.js';
 import { causeOf } from '../../schemas/errors.js';
 import { type Feed, type FeedOutcome, type FeedSource, hourText } from '../../schemas/facilities/feeds.js';
 import type { FacilitiesBuildInput, FacilitiesImportInput, FacilitiesInput } from '../../schemas/facilities/inputs.js';
-import { mapBounded } from '../backfill-dag.js';
+import { mapBounded } from '../map-bounded.js';
 import type { RunTask, TaskSummary } from '../runtime.js';
 import { type BuildResult, buildDag, forecastDag } from './build-dag.js';
 
