@@ -12,6 +12,7 @@ const SETTINGS_TO_IGNORE = [
   'SUNLAKE_WEBHOOK_URL',
   'TEMPORAL_ADDRESS',
   'TEMPORAL_PROFILE',
+  'MLFLOW_TRACKING_URI',
 ];
 
 /** The folder of a demo: the one `named`, this one or the usual one. It is made if need be, and is never a user's own. */

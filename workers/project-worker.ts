@@ -1,6 +1,7 @@
 import { type Client, WorkflowFailedError, WorkflowNotFoundError } from '@temporalio/client';
 import { msToTs } from '@temporalio/common';
 import type { WarehouseRun } from '../activities/task.js';
+import { temporalRateLimit } from './facilities.js';
 import type { Logger } from './log.js';
 import { TASK_QUEUE, type Target } from './target.js';
 import { type Handover, openTasks } from './tasks.js';
@@ -46,6 +47,8 @@ async function keepHistories({ workflowService, options: { namespace } }: Client
 /** A wait ends as soon as `stopping` is aborted: it has no work to finish, and may be waiting for this very worker. */
 export function temporalHandover(client: Client, stopping: AbortSignal): Handover {
   return {
+    reserveRequest: temporalRateLimit(client),
+
     async signalDatasetCompleted(home, dates): Promise<WarehouseRun> {
       // One id for each home is what keeps its warehouse runs from overlapping.
       const { workflowId, signaledRunId } = await client.workflow.signalWithStart('warehouseWorkflow', {

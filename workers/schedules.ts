@@ -9,6 +9,7 @@ import {
 import { mapConcurrently } from '../lake/concurrency.js';
 import { type ProjectConfig, selectHome } from '../schemas/config/project.js';
 import type * as workflows from '../workflows/index.js';
+import { facilitySchedules } from './facilities.js';
 import { TASK_QUEUE } from './target.js';
 
 export interface ScheduleDefinition {
@@ -45,6 +46,7 @@ export function scheduleDefinitions(config: ProjectConfig): ScheduleDefinition[]
       // One run makes up for all that were missed.
       policies: { overlap: 'BUFFER_ONE' },
     },
+    ...facilitySchedules(config),
   ];
 }
 

@@ -1,6 +1,7 @@
 import type { BackfillInput, BackfillResult } from '../schemas/backfill.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
 import { type BackfillRuntime, backfillDag } from './backfill-dag.js';
+import { FACILITY_DAGS } from './facilities/dags.js';
 import { importDag } from './import-dag.js';
 import { maintainDag } from './maintain-dag.js';
 import { type RawResult, rawDag } from './raw-dag.js';
@@ -17,6 +18,7 @@ export const DAGS = {
   backfillWorkflow: backfillInProcess,
   importWorkflow: importDag,
   maintainWorkflow: maintainDag,
+  ...FACILITY_DAGS,
 } satisfies Record<string, Dag>;
 
 export type WorkflowName = keyof typeof DAGS;

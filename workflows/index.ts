@@ -1,6 +1,7 @@
 // The entry of the workflow bundle. A workflow that a command runs is listed in dags.ts too.
 export { backfillWorkflow } from './backfill.js';
 export { dailyWorkflow } from './daily.js';
+export * from './facilities/index.js';
 export { importWorkflow } from './import.js';
 export { maintainWorkflow } from './maintain.js';
 export { rawWorkflow } from './raw.js';
