@@ -1,4 +1,6 @@
+import { createFacilityTasks } from './facilities/index.js';
 import { createFailureTasks } from './failure.js';
+import { createImportTasks } from './imports/index.js';
 import { createPlanningTasks } from './planning.js';
 import { createFindTasks } from './raw/find.js';
 import { createLoadTasks } from './raw/load.js';
@@ -21,6 +23,8 @@ const FACTORIES = [
   createPlanningTasks,
   createStatusTasks,
   createUpkeepTasks,
+  createImportTasks,
+  createFacilityTasks,
 ] as const;
 
 type AllOf<Factories> = Factories extends readonly [(dependencies: Dependencies) => infer First, ...infer Rest]

@@ -97,6 +97,13 @@ function plain(value: unknown, type: string): unknown {
 /** The host's name is in it because containers that share a temporary folder cannot see each other's processes. */
 const SCRATCH_PREFIX = `sunlake-${hostname()}-`;
 
+/** A folder for this process, which a later one removes if this one is killed. */
+export function newScratchFolder(parent = tmpdir()): string {
+  mkdirSync(parent, { recursive: true });
+  removeAbandonedScratch(parent);
+  return mkdtempSync(join(parent, `${SCRATCH_PREFIX}${process.pid}-`));
+}
+
 /** A process that was killed leaves its scratch folder, which can hold gigabytes. */
 function removeAbandonedScratch(parent: string): void {
   for (const name of readdirSync(parent).filter((entry) => entry.startsWith(SCRATCH_PREFIX))) {
@@ -121,10 +128,7 @@ export class Duck {
   ) {}
 
   static async open(options: DuckOptions = {}): Promise<Duck> {
-    const parent = options.scratchFolder ?? tmpdir();
-    mkdirSync(parent, { recursive: true });
-    removeAbandonedScratch(parent);
-    const scratchFolder = mkdtempSync(join(parent, `${SCRATCH_PREFIX}${process.pid}-`));
+    const scratchFolder = newScratchFolder(options.scratchFolder);
     const instance = await duckdb.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',

@@ -25,4 +25,4 @@ CREATE MACRO version_key(kind, home, device, start) AS stable_key(concat_ws('/',
 CREATE MACRO total_wh(energy) AS round(sum(energy), 9);
 
 -- The smallest wins the day.
-CREATE MACRO source_rank(source) AS list_position(['solarx-kafka', 'import', 'internal'], source);
+CREATE MACRO source_rank(source) AS list_position(['solarx-kafka', 'import', 'internal', 'solarx-tables'], source);

@@ -7,7 +7,7 @@ export const STATE_NAMESPACE = 'sunlake';
 
 export const homeIdColumn = column('home_id', 'int', 'The home, as in the config');
 export const localDateColumn = column('local_date', 'date', "The day on the home's clock");
-export const sourceColumn = column('source', 'string', '`solarx-kafka`, `internal` or `import`');
+export const sourceColumn = column('source', 'string', '`solarx-kafka`, `internal`, `import` or `solarx-tables`');
 export const streamColumn = column(
   'stream',
   'string',

@@ -12,7 +12,8 @@ export const BY_HOME_AND_MONTH = [identity('home_id'), monthOf('date_key')];
 export const factHomePowerReadings: TableDeclaration = {
   namespace: WAREHOUSE_NAMESPACE,
   name: 'fact_home_power_readings',
-  description: 'Household use per slot. A day takes one source: `solarx-kafka`, else `import`, else `internal`.',
+  description:
+    'Household use per slot. A day takes one source: `solarx-kafka`, else `import`, else `internal`, else `solarx-tables`.',
   columns: [
     column('home_power_reading_key', 'timestamptz', "The slot's start"),
     column('home_key', 'long', "The version in `dim_home` at the slot's start"),
