@@ -1,0 +1,33 @@
+import type { Lake } from '../lake/types.js';
+import { expireSnapshots } from '../lake/upkeep/expire.js';
+import { ALL_TABLES } from '../schemas/tables/index.js';
+import type { Dependencies, Task } from './task.js';
+
+export const THINNING_INTERVAL_MS = 120_000;
+/** Long enough for a query or a warehouse run to finish on the snapshot that it started on. */
+const KEPT_WHOLE_MS = 15 * 60_000;
+const ONE_KEPT_EVERY_MS = 3_600_000;
+
+/** A stream commits every few seconds. Left to the daily upkeep, its snapshots would slow each commit and fill the disk. */
+export async function thinSnapshots(lake: Lake, now: Date): Promise<{ snapshots: number }> {
+  const options = { before: new Date(now.getTime() - KEPT_WHOLE_MS), keepOneEveryMs: ONE_KEPT_EVERY_MS };
+  let snapshots = 0;
+  for (const table of ALL_TABLES.filter(({ columns }) => columns.some(({ name }) => name === 'home_id'))) {
+    snapshots += (await expireSnapshots(lake, table, options)).snapshots;
+  }
+  return { snapshots };
+}
+
+export function createThinningTasks({ lake, now }: Dependencies): {
+  thinSnapshots: Task<object, { snapshots: number }>;
+} {
+  let lastMs = 0;
+  return {
+    // Every home's stream asks, and the tables are shared.
+    async thinSnapshots(): Promise<{ snapshots: number }> {
+      if (now().getTime() - lastMs < THINNING_INTERVAL_MS) return { snapshots: 0 };
+      lastMs = now().getTime();
+      return thinSnapshots(lake, now());
+    },
+  };
+}

@@ -1,0 +1,92 @@
+import type { Client } from '@temporalio/client';
+import { createPollTasks } from '../../activities/poll.js';
+import type { ProjectConfig } from '../../schemas/config/project.js';
+import { InputError, UsageError } from '../../schemas/errors.js';
+import { type PollInput, pollInput } from '../../schemas/stream-inputs.js';
+import { counted } from '../../schemas/text.js';
+import { readProjectConfig } from '../../sources/config.js';
+import { withVariables } from '../../sources/kafka/sample.js';
+import { connectionOf } from '../../sources/kafka/settings.js';
+import { hasResidentWorker } from '../../workers/embedded/lease.js';
+import { namesExternalServer, openTarget } from '../../workers/target.js';
+import { interruptibly } from '../interrupt.js';
+import { tell, warn } from '../output/messages.js';
+
+interface PollOptions {
+  projectFolder: string;
+  url?: string;
+  topic: string;
+  every: number;
+  samples?: number;
+  spacing: number;
+  map?: Record<string, string>;
+  header?: Record<string, string>;
+  once?: boolean;
+  remove?: boolean;
+}
+
+const DEFAULT_SAMPLES = 10;
+
+export async function poll(options: PollOptions): Promise<void> {
+  const { projectFolder, topic, every } = options;
+  if (options.remove) return remove(projectFolder, topic);
+  const input = inputOf(options);
+  if (options.once) return pollOnce(projectFolder, input);
+
+  const share = (input.samples * 1000) / every;
+  if (input.map && share < 1) {
+    const remedy = `For whole totals, add --samples ${every / 1000}.`;
+    warn(`A sample stands for one second, so the facts will hold ${Math.round(share * 100)}% of the time. ${remedy}`);
+  }
+  const { pollScheduleId, schedulePoll } = await import('../../workers/polls.js');
+  const schedule = async (client: Client): Promise<void> => {
+    const change = await schedulePoll(client, input, every);
+    console.log(
+      `Schedule ${pollScheduleId(topic)} ${change}: ${counted(input.samples, 'sample')} every ${every / 1000} s.`,
+    );
+  };
+  if (namesExternalServer() || hasResidentWorker(projectFolder)) return withClient(projectFolder, schedule);
+
+  connectionOf((await readProjectConfig(projectFolder)).kafka);
+  withVariables(input);
+  tell('No worker is running, so this command stays as one. The schedule also runs under "sunlake up".');
+  const { runWorker } = await import('./worker.js');
+  await runWorker({ projectFolder, host: '127.0.0.1' }, ({ client }) => schedule(client));
+}
+
+function inputOf({ url, topic, every, spacing, map, header, once, ...given }: PollOptions): PollInput {
+  if (!url) throw new UsageError('Give the address of the endpoint.');
+  if (every % 1000 !== 0 || spacing % 1000 !== 0) throw new UsageError('--every and --spacing take whole seconds.');
+  const fitting = Math.ceil(every / spacing);
+  const samples = given.samples ?? Math.min(DEFAULT_SAMPLES, fitting);
+  if (samples > fitting && !once) throw new UsageError(`Only ${counted(fitting, 'sample')} fit between two runs.`);
+  const parsed = pollInput.safeParse({ url, topic, samples, spacing_s: spacing / 1000, map, headers: header });
+  if (parsed.success) return parsed.data;
+  throw new UsageError(parsed.error.issues.map(({ path, message }) => `${path.join('.')}: ${message}`).join('; '));
+}
+
+async function pollOnce(projectFolder: string, input: PollInput): Promise<void> {
+  const readConfig = (): Promise<ProjectConfig> => readProjectConfig(projectFolder);
+  const { pollEndpoint } = createPollTasks({ readConfig, whileIdle: (wait) => wait() });
+  const summary = await interruptibly((signal) => pollEndpoint(input, { signal, report: (): void => undefined }));
+  console.log(`Published ${counted(summary.published, 'message')} to ${input.topic}.`);
+  if (summary.firstFailure) warn(`${counted(summary.failed, 'sample')} failed. ${summary.firstFailure}`);
+}
+
+async function remove(projectFolder: string, topic: string): Promise<void> {
+  const { pollScheduleId, removePoll } = await import('../../workers/polls.js');
+  if (!(await withClient(projectFolder, (client) => removePoll(client, topic)))) {
+    throw new InputError(`There is no poll for the topic ${topic}.`);
+  }
+  console.log(`Schedule ${pollScheduleId(topic)} removed.`);
+}
+
+async function withClient<T>(projectFolder: string, work: (client: Client) => Promise<T>): Promise<T> {
+  const target = await openTarget({ projectFolder, note: tell });
+  try {
+    const client = await (await import('../../workers/client.js')).connectClient(target);
+    return await work(client).finally(() => client.connection.close());
+  } finally {
+    await target.lease?.release();
+  }
+}

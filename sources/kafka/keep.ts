@@ -1,0 +1,126 @@
+import { randomBytes } from 'node:crypto';
+import { isDeepStrictEqual } from 'node:util';
+import { joinLocation, type Storage } from '../../lake/storage/index.js';
+import { sumOf } from '../../schemas/collections.js';
+import type { TopicRole } from '../../schemas/config/kafka.js';
+import type { LocalDate } from '../../schemas/dates.js';
+import { messageOf } from '../../schemas/errors.js';
+import { type HomeTopic, SOLARX_TOPICS } from '../../schemas/topics.js';
+import {
+  type Checkpoint,
+  checkpointLocation,
+  logFolderOf,
+  readCheckpoint,
+  stateBytes,
+  type UnloadedDays,
+} from './checkpoint.js';
+import type { Cluster } from './cluster.js';
+import { type Position, type ReadResult, readMessages } from './read.js';
+import type { Segments } from './segments.js';
+import { Windows } from './windows.js';
+
+export type Ends = Partial<Record<TopicRole, Position>>;
+
+export interface KeepRequest {
+  cluster: Cluster;
+  storage: Storage;
+  segments: Segments;
+  dataLocation: string;
+  timeZone: string;
+  topics: HomeTopic[];
+  group: string;
+  /** The `unloaded` of an earlier batch, once those days have been loaded. */
+  loaded?: UnloadedDays | undefined;
+  /** The `ends` of an earlier batch, to read no further than. */
+  until?: Ends | undefined;
+}
+
+export interface KeptBatch {
+  messages: number;
+  /** Those of the messages that were tombstones or empty. */
+  skipped: number;
+  /** Also the days of earlier batches that a crash kept from being loaded. */
+  unloaded: UnloadedDays;
+  ends: Ends;
+  isDrained: boolean;
+  missingTopics: string[];
+  warnings: string[];
+}
+
+type TopicBatch = HomeTopic & ReadResult & { windows: Windows };
+
+const MAX_BYTES_PER_TOPIC = 32 * 1024 * 1024;
+
+/**
+ * One micro-batch: messages into segments, then the checkpoint, then Kafka's offsets. A checkpoint only ever claims what
+ * is already kept, so a crash or a second consumer can at worst keep a message twice, and the load drops repeats.
+ */
+export async function keepBatch(request: KeepRequest): Promise<KeptBatch> {
+  const { storage, dataLocation, loaded = {} } = request;
+  const saved = await readCheckpoint(storage, dataLocation);
+  const next: Checkpoint = {
+    topics: { ...saved.topics },
+    unloaded: Object.fromEntries(Object.entries(saved.unloaded).filter(([date, mark]) => loaded[date] !== mark)),
+  };
+  const batches: Omit<TopicBatch, 'windows'>[] = [];
+  const counts: { messages: number; skipped: number }[] = [];
+  const missingTopics: string[] = [];
+  for (const { role, topic } of request.topics) {
+    const read = await readTopic(request, { role, topic }, saved);
+    if (!read) {
+      missingTopics.push(topic);
+      continue;
+    }
+    const { windows, ...batch } = read;
+    for (const date of await keepWindows(request, role, windows)) next.unloaded[date] = randomBytes(4).toString('hex');
+    next.topics[role] = { ...batch.next, topic, passes: windows.repeatedHours.passes };
+    batches.push(batch);
+    counts.push({ messages: windows.messageCount, skipped: windows.skippedCount });
+  }
+  if (!isDeepStrictEqual(next, saved)) await storage.write(checkpointLocation(dataLocation), stateBytes(next));
+  return {
+    messages: sumOf(counts, (count) => count.messages),
+    skipped: sumOf(counts, (count) => count.skipped),
+    unloaded: next.unloaded,
+    ends: Object.fromEntries(batches.map(({ role, end }) => [role, end])),
+    isDrained: batches.every((batch) => batch.isDrained),
+    missingTopics,
+    warnings: [...batches.flatMap((batch) => batch.warnings), ...(await commitOffsets(request, batches))],
+  };
+}
+
+async function readTopic(
+  request: KeepRequest,
+  { role, topic }: HomeTopic,
+  saved: Checkpoint,
+): Promise<TopicBatch | undefined> {
+  const state = await request.cluster.describe(topic);
+  if (!state) return undefined;
+  const before = saved.topics[role];
+  const windows = new Windows(request.timeZone, before?.topicId === state.id ? { ...before.passes } : {});
+  const limits = { until: request.until?.[role], maxBytes: MAX_BYTES_PER_TOPIC };
+  const read = await readMessages(request.cluster, state, before, limits, (message) => windows.add(message));
+  return { role, topic, windows, ...read };
+}
+
+/** Returns the days to load. Segments are named after SolarX's topics, which is how the load knows their kind. */
+async function keepWindows(request: KeepRequest, role: TopicRole, windows: Windows): Promise<LocalDate[]> {
+  const prefix = joinLocation(logFolderOf(request.dataLocation), `kafka_log_${SOLARX_TOPICS[role]}_`);
+  for (const window of windows.byKey.values()) await request.segments.append(prefix, window);
+  return role === 'weather' ? [] : [...windows.byKey.values()].map((window) => window.date);
+}
+
+/** Only Kafka's own tools read these, so a failure is a warning. */
+async function commitOffsets(
+  { cluster, group }: KeepRequest,
+  batches: Omit<TopicBatch, 'windows'>[],
+): Promise<string[]> {
+  try {
+    for (const { topic, from, next } of batches) {
+      if (!isDeepStrictEqual(from, next)) await cluster.commit(group, topic, next.offsets);
+    }
+    return [];
+  } catch (error) {
+    return [`The messages are kept, but the offsets of the group ${group} were not updated. ${messageOf(error)}`];
+  }
+}

@@ -1,0 +1,31 @@
+import { isUtf8 } from 'node:buffer';
+import { LIMITS } from '../text/limits.js';
+
+// biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
+const PLAIN_OBJECT = /^\{[^\x00-\x1f]*$/;
+
+/**
+ * A message as one line of a log, as Latin-1 text that holds its UTF-8 bytes. JSON that spans lines is joined. Anything
+ * that could upset a reader of lines becomes a JSON string, which keeps its content and is rejected as one row.
+ */
+export function lineOf(value: Buffer): string {
+  const bytes = value.toString('latin1');
+  const line = !isUtf8(value)
+    ? JSON.stringify(`base64:${value.toString('base64')}`)
+    : PLAIN_OBJECT.test(bytes)
+      ? bytes
+      : (joinedObject(bytes) ?? JSON.stringify(bytes));
+  if (line.length < LIMITS.lineBytes) return line;
+  return JSON.stringify(`too long at ${value.length} bytes, and starts base64:${value.toString('base64', 0, 600)}`);
+}
+
+function joinedObject(bytes: string): string | undefined {
+  const text = bytes.replace(/^(?:\xef\xbb\xbf)?[ \t\r\n]*/, '');
+  try {
+    JSON.parse(text);
+  } catch {
+    return undefined;
+  }
+  // In valid JSON these stand only between values.
+  return text.startsWith('{') ? text.replace(/[\t\r\n]/g, ' ') : undefined;
+}

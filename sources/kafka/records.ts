@@ -1,0 +1,48 @@
+import type { fetchV17 } from '@platformatic/kafka';
+
+export interface KafkaMessage {
+  partition: number;
+  offset: number;
+  /** When it was produced, by the producer's clock or the broker's. */
+  timestampMs: number;
+  /** Null in a tombstone. */
+  value: Buffer | null;
+}
+
+type Fetched = Pick<fetchV17.FetchResponsePartition, 'partitionIndex' | 'records' | 'abortedTransactions'>;
+
+/** Bits of a record batch's attributes. */
+const IS_BROKER_TIME = 8;
+const IS_TRANSACTIONAL = 16;
+const IS_CONTROL = 32;
+
+/**
+ * The messages of a fetch, less transaction markers and aborted transactions, and the offset after them. The client's
+ * own filter lets an aborted transaction through when its marker comes in a later fetch.
+ */
+export function committedMessages(fetched: Fetched): { messages: KafkaMessage[]; nextOffset: number } {
+  const notYetBegun = fetched.abortedTransactions.toSorted((a, b) => Number(a.firstOffset - b.firstOffset));
+  const aborting = new Set<bigint>();
+  const messages: KafkaMessage[] = [];
+  let nextOffset = 0;
+  for (const { firstOffset, lastOffsetDelta, attributes, producerId, records, ...times } of fetched.records ?? []) {
+    nextOffset = Number(firstOffset) + lastOffsetDelta + 1;
+    for (; notYetBegun[0] && notYetBegun[0].firstOffset < nextOffset; notYetBegun.shift()) {
+      aborting.add(notYetBegun[0].producerId);
+    }
+    if (attributes & IS_CONTROL) aborting.delete(producerId);
+    if (attributes & IS_CONTROL || (attributes & IS_TRANSACTIONAL && aborting.has(producerId))) continue;
+    for (const { offsetDelta, timestampDelta, value } of records) {
+      const timestampMs = Number(
+        attributes & IS_BROKER_TIME ? times.maxTimestamp : times.firstTimestamp + timestampDelta,
+      );
+      messages.push({
+        partition: fetched.partitionIndex,
+        offset: Number(firstOffset) + offsetDelta,
+        timestampMs,
+        value,
+      });
+    }
+  }
+  return { messages, nextOffset };
+}

@@ -1,0 +1,45 @@
+import { randomBytes } from 'node:crypto';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
+import { isMissingFile } from '../../lake/errors.js';
+import type { Storage } from '../../lake/storage/index.js';
+import { segmentSuffix } from '../../schemas/segments.js';
+import type { Window } from './windows.js';
+
+const MAX_SEGMENT_BYTES = 8 * 1024 * 1024;
+const MAX_OPEN_SEGMENTS = 32;
+
+/**
+ * The files that messages are kept in. A segment's name is random and known only to the process that made it, which
+ * alone adds to it. So no other consumer, alive or thought dead, can overwrite it. Make one call at a time.
+ */
+export class Segments {
+  private readonly open = new Map<string, { location: string; textBytes: number }>();
+
+  constructor(private readonly storage: Storage) {}
+
+  /** `prefix` is the location of the topic's logs, up to the date. */
+  async append(prefix: string, { date, firstHour, lines }: Window): Promise<void> {
+    const key = prefix + segmentSuffix(date, firstHour, '');
+    const text = Buffer.from(`${lines.join('\n')}\n`, 'latin1');
+    const known = this.open.get(key);
+    // After a write that failed, and so might still land late, the segment is never written again.
+    this.open.delete(key);
+    const before = known && known.textBytes < MAX_SEGMENT_BYTES ? await this.contentOf(known.location) : undefined;
+    const segment =
+      known && before
+        ? known
+        : { location: prefix + segmentSuffix(date, firstHour, randomBytes(4).toString('hex')), textBytes: 0 };
+    // Gzip members may follow one another, so what is there need not be compressed again.
+    const member = await promisify(gzip)(text, { level: 1 });
+    await this.storage.write(segment.location, before ? Buffer.concat([before, member]) : member);
+    this.open.set(key, { ...segment, textBytes: segment.textBytes + text.length });
+    const [oldest] = this.open.keys();
+    if (oldest && this.open.size > MAX_OPEN_SEGMENTS) this.open.delete(oldest);
+  }
+
+  /** Undefined when somebody has moved the file away. */
+  private contentOf(location: string): Promise<Buffer | undefined> {
+    return this.storage.read(location).catch((error) => (isMissingFile(error) ? undefined : Promise.reject(error)));
+  }
+}
