@@ -2,11 +2,14 @@ import { createFacilityTasks } from './facilities/index.js';
 import { createFailureTasks } from './failure.js';
 import { createImportTasks } from './imports/index.js';
 import { createPlanningTasks } from './planning.js';
+import { createPollTasks } from './poll.js';
 import { createFindTasks } from './raw/find.js';
 import { createLoadTasks } from './raw/load.js';
 import { createSchemaTasks } from './schema.js';
 import { createStatusTasks } from './status/days.js';
+import { createStreamTasks } from './stream.js';
 import type { Dependencies } from './task.js';
+import { createThinningTasks } from './thinning.js';
 import { createUpkeepTasks } from './upkeep/tasks.js';
 import { createAuditTasks } from './warehouse/audit.js';
 import { createBuildTasks } from './warehouse/build.js';
@@ -24,6 +27,9 @@ const FACTORIES = [
   createStatusTasks,
   createUpkeepTasks,
   createImportTasks,
+  createStreamTasks,
+  createPollTasks,
+  createThinningTasks,
   createFacilityTasks,
 ] as const;
 
