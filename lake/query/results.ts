@@ -1,17 +1,5 @@
-import {
-  DuckDBArrayValue,
-  DuckDBDecimalValue,
-  DuckDBListValue,
-  DuckDBMapValue,
-  DuckDBStructValue,
-  DuckDBTimestampTZValue,
-  DuckDBTimestampValue,
-  DuckDBTypeId,
-  DuckDBUnionValue,
-  type DuckDBValue,
-  ResultReturnType,
-} from '@duckdb/node-api';
-import type { Session } from '../duck.js';
+import type { DuckDBValue } from '@duckdb/node-api';
+import { duckdb, type Session } from '../duck.js';
 import { scalarOf } from '../format/values.js';
 import { type RawSql, sql } from '../sql.js';
 
@@ -24,12 +12,14 @@ export interface RowStream {
 /** A query's rows in batches, for printing. A result of any size takes bounded memory. */
 export async function streamRows(session: Session, query: RawSql): Promise<RowStream> {
   const result = await session.connection.stream(query.text);
-  const converters = result.columnTypes().map((type) => (type.typeId === DuckDBTypeId.FLOAT ? shortestFloat : plain));
+  const converters = result
+    .columnTypes()
+    .map((type) => (type.typeId === duckdb.DuckDBTypeId.FLOAT ? shortestFloat : plain));
   async function* batches(): AsyncIterable<unknown[][]> {
     for await (const chunk of result) {
       yield chunk.getRows().map((row) => converters.map((convert, index) => convert(row[index] ?? null)));
     }
-    if (result.returnType === ResultReturnType.INVALID) await explainFailure(session, query);
+    if (result.returnType === duckdb.ResultReturnType.INVALID) await explainFailure(session, query);
   }
   return { columns: result.deduplicatedColumnNames(), batches: batches() };
 }
@@ -42,15 +32,16 @@ async function explainFailure(session: Session, query: RawSql): Promise<never> {
 
 function plain(value: DuckDBValue): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof DuckDBTimestampTZValue && value.isFinite) return `${isoText(value.micros)}Z`;
-  if (value instanceof DuckDBTimestampValue && value.isFinite) return isoText(value.micros);
-  if (value instanceof DuckDBDecimalValue) return value.scale === 0 ? value.value : Number(value.toString());
-  if (value instanceof DuckDBListValue || value instanceof DuckDBArrayValue) return value.items.map(plain);
-  if (value instanceof DuckDBUnionValue) return plain(value.value);
-  if (value instanceof DuckDBStructValue) {
+  if (value instanceof duckdb.DuckDBTimestampTZValue && value.isFinite) return `${isoText(value.micros)}Z`;
+  if (value instanceof duckdb.DuckDBTimestampValue && value.isFinite) return isoText(value.micros);
+  if (value instanceof duckdb.DuckDBDecimalValue) return value.scale === 0 ? value.value : Number(value.toString());
+  if (value instanceof duckdb.DuckDBListValue || value instanceof duckdb.DuckDBArrayValue)
+    return value.items.map(plain);
+  if (value instanceof duckdb.DuckDBUnionValue) return plain(value.value);
+  if (value instanceof duckdb.DuckDBStructValue) {
     return Object.fromEntries(Object.entries(value.entries).map(([key, member]) => [key, plain(member)]));
   }
-  if (value instanceof DuckDBMapValue) {
+  if (value instanceof duckdb.DuckDBMapValue) {
     return Object.fromEntries(value.entries.map((entry) => [String(plain(entry.key)), plain(entry.value)]));
   }
   return value.toString();
