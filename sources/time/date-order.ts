@@ -20,7 +20,7 @@ const DECLARED: [DateOrder, RegExp][] = [
 
 /**
  * How to read dates such as `01.11.23` in a query's `stamp` column. Undefined when there are none, or when they read
- * the same every way. Refuses when nothing settles it.
+ * the same every way, or when they are a stray few among other stamps. Refuses when nothing settles it.
  */
 export async function settleDateOrder(
   session: Session,
@@ -38,7 +38,7 @@ export async function settleDateOrder(
     possible.push('year-first');
   }
   const readable = rowsRead(dates, possible);
-  if (readable === 0) return undefined;
+  if (readable === 0 || (await areStrays(session, stamps, dates))) return undefined;
   // A day above 12 rules an order out, but one garbled date in a long file does not.
   const orders = possible.filter((order) => rowsRead(dates, [order]) > readable * 0.99);
   const chosen = stated.find((order) => order && (orders.length === 0 || orders.includes(order)));
@@ -52,6 +52,15 @@ export async function settleDateOrder(
   if (best) return best[0];
   const readings = new Set(orders.map((order) => example[order] ?? 'a mistake'));
   throw ambiguity(context, `"${example.text}" could be ${[...readings].join(' or ')}`, 'date_order', orders);
+}
+
+/** `24-02-13` among dates such as `2024-02-13` is a damaged row: it is rejected, and speaks for no order. */
+async function areStrays(session: Session, stamps: RawSql, dates: WrittenDate[]): Promise<boolean> {
+  if (dates.some((date) => /\d{4}$/.test(date.text))) return false;
+  const { total } = await session.row<{ total: number }>(sql`
+    SELECT count(*) FILTER (regexp_matches(stamp, '\\d{4}|\\d:\\d')) AS total FROM (${stamps})`);
+  const rows = dates.reduce((sum, date) => sum + date.rows, 0);
+  return rows < total && rows <= Math.max(1, total / 100);
 }
 
 /** `2021-10-03`, `2021_10_03` or `20211003` in the last part of a path. */

@@ -9,12 +9,17 @@ const ISO = '\\d{4}-\\d\\d-\\d\\d[ T]\\d\\d:\\d\\d:\\d\\d(?:\\.\\d{1,9})?';
 
 const WEEKDAY = '(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? +)?';
 const DATE = `(\\d{4}|\\d\\d?|${MONTH_NAME})(?:[-/ ]|\\. ?)(\\d\\d?|${MONTH_NAME})(?:[-/ ]|[.,] ?)(\\d{4}|\\d\\d?)\\.?`;
-const TIME = '(\\d\\d?)[:.](\\d\\d)(?:[:.]?(\\d\\d)(?:[.,](\\d{1,9}))?)? *(?:([ap])\\.?m\\.?)?';
-const OFFSET = ' *(z|utc|gmt)? ?(?:([-+])(0?\\d|1[0-4])(?::?([0-5]\\d))?)?';
+const TIME = '(\\d\\d?)[:.](\\d\\d)(?:[:.](\\d\\d)(?:[.,](\\d{1,9}))?)? *(?:([ap])\\.?m\\.?)?';
+const OFFSET = ' *(z|utc|gmt)? ?(?:([-+])(0\\d|1[0-4])(?::?([0-5]\\d))?)?';
 const WRITTEN = `^${WEEKDAY}${DATE}(?:t|,? +|_)${TIME}${OFFSET}$`;
 const PARTS = 'a b c hour minute second fraction half utc sign offset_hours offset_minutes'.split(' ');
-const COMPACT_DATE = '^(\\d{4})(\\d\\d)(\\d\\d)(?:[t :_](\\d)|(\\d{6}(?:\\D|$)))';
-const COMPACT_TIME = '^(\\d{4}-\\d\\d-\\d\\d[t ]\\d\\d)(\\d\\d)';
+/** Rewrites that bring `20240213T1330`, `20240213T133005` and `GMT+1` to the punctuated form. */
+const EXPANSIONS = [
+  ['^(\\d{4})(\\d\\d)(\\d\\d)(?:[t :_](\\d)|(\\d{6}(?:\\D|$)))', '\\1-\\2-\\3 \\4\\5'],
+  ['^(.{10}[t ]\\d\\d)(\\d\\d)(\\d\\d)', '\\1:\\2:\\3'],
+  ['^(.{10}[t ]\\d\\d)(\\d\\d)($|[-+z ])', '\\1:\\2\\3'],
+  ['((?:utc|gmt)[-+])(\\d(?:$|:))', '\\10\\2'],
+];
 /** Seconds, milliseconds, microseconds or nanoseconds since 2001, told apart by their length. */
 const EPOCH = '\\d{10}(?:\\d{3}){0,3}(?:[.,]\\d+)?';
 
@@ -47,8 +52,9 @@ function writtenDate(order: DateOrder | undefined): RawSql {
   const yearFirst = dateOf(sql`part.a`, sql`part.b`, sql`part.c`);
   const dayFirst = dateOf(sql`part.c`, sql`part.b`, sql`part.a`);
   const monthFirst = dateOf(sql`part.c`, sql`part.a`, sql`part.b`);
-  // Until an order is settled, the dates met so far read the same in each.
-  const unordered = { 'year-first': yearFirst, 'day-first': dayFirst, 'month-first': monthFirst }[order ?? 'day-first'];
+  const unordered = order
+    ? { 'year-first': yearFirst, 'day-first': dayFirst, 'month-first': monthFirst }[order]
+    : sql`CASE WHEN ${dayFirst} = ${monthFirst} THEN ${dayFirst} END`;
   return sql`CASE
     WHEN part.a >= 'a' THEN ${monthFirst}
     WHEN length(part.a) = 4 THEN ${yearFirst}
@@ -67,8 +73,7 @@ const WRITTEN_TIME_US = sql`epoch_us(TRY_CAST(
  */
 export function withStamps(query: RawSql, order: DateOrder | undefined): RawSql {
   const lowered = sql`lower(translate(stamp, ${'\u00a0\u202f\u2212'}, '  -'))`;
-  const dated = sql`regexp_replace(${lowered}, ${COMPACT_DATE}, '\\1-\\2-\\3 \\4\\5')`;
-  const punctuated = sql`regexp_replace(${dated}, ${COMPACT_TIME}, '\\1:\\2')`;
+  const punctuated = EXPANSIONS.reduce((text, [from, to]) => sql`regexp_replace(${text}, ${from}, ${to})`, lowered);
   return sql`
     SELECT * EXCLUDE (plain_us, form, part),
       CASE form
