@@ -25,6 +25,8 @@ export function runWorker(options: Options, beside?: (surroundings: Surroundings
     const interrupted = once(signal, 'abort');
     try {
       const resident = await startResident({ ...options, logger, signal }, cleanUps);
+      const { superviseStreams } = await import('../../workers/streams.js');
+      cleanUps.add(await superviseStreams(resident.client, options.projectFolder, logger));
       await beside?.({ ...resident, projectFolder: options.projectFolder, logger, cleanUps, signal });
       const lines = Object.entries(resident.addresses).map(([name, address]) => `${name.padEnd(10)}${address}\n`);
       process.stdout.write(`${lines.join('')}Ready. Press Ctrl-C to stop.\n`);

@@ -3,7 +3,7 @@ import { closeSync, openSync, readFileSync, rmSync, statSync, writeFileSync } fr
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../schemas/errors.js';
-import { LOOPBACK } from './ports.js';
+import { isListening, LOOPBACK } from './ports.js';
 
 /** What `.sunlake/server.json` says of the project's server. */
 export interface ServerRecord {
@@ -18,6 +18,7 @@ export interface ServerRecord {
 const RECORD_FILE = 'server.json';
 const POLL_MS = 20;
 const START_TIMEOUT_MS = 120_000;
+const STOP_TIMEOUT_MS = 10_000;
 
 const DYNAMIC_CONFIG = [
   'frontend.enableServerVersionCheck=false',
@@ -77,8 +78,11 @@ export async function stopServer(folder: string): Promise<void> {
 
 /** All that the server has acknowledged is in its SQLite log, so asking it politely would only cost a second more. */
 export async function killServer(record: ServerRecord): Promise<void> {
-  if (isRunning(record)) process.kill(record.pid, 'SIGKILL');
-  while (isRunning(record)) await sleep(POLL_MS);
+  if (!isRunning(record)) return;
+  process.kill(record.pid, 'SIGKILL');
+  // A dying process loses its command line before it lets go of its ports and files.
+  const deadline = Date.now() + STOP_TIMEOUT_MS;
+  while ((isRunning(record) || (await isListening(record.port))) && Date.now() < deadline) await sleep(POLL_MS);
 }
 
 export function withoutTemporalSettings(env: NodeJS.ProcessEnv): NodeJS.ProcessEnv {

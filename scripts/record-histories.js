@@ -1,0 +1,74 @@
+// Records the histories that test/workflows/replay.test.ts replays: npm run build && node scripts/record-histories.js VERSION
+// A released version's histories stay as they are. They prove that its unfinished runs survive an upgrade.
+import { execFileSync } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { historyToJSON } from '@temporalio/common/lib/proto-utils';
+import { CleanUps } from '../dist/workers/clean-ups.js';
+import { createLogger } from '../dist/workers/log.js';
+import { startResident } from '../dist/workers/resident.js';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const output = join(root, 'test', 'fixtures', 'histories', process.argv[2] ?? 'new');
+const projectFolder = realpathSync(mkdtempSync(join(tmpdir(), 'sunlake-histories-')));
+const cleanUps = new CleanUps();
+cleanUps.add(() => rmSync(projectFolder, { recursive: true }));
+
+const SCENARIO = [
+  ['raw-first-day', 'rawWorkflow', { date: '2025-06-01' }],
+  ['raw-bad-file', 'rawWorkflow', { date: '2025-06-03' }],
+  ['backfill', 'backfillWorkflow', { from: '2025-06-01', to: '2025-06-04', only: 'missing' }],
+  ['daily', 'dailyWorkflow', {}],
+  ['maintain', 'maintainWorkflow', {}],
+];
+
+try {
+  const generate = ['generate', '2025-06-01', '2025-06-02', '--source', 'internal'];
+  execFileSync(process.execPath, [join(root, 'bin', 'sunlake.js'), ...generate], { cwd: projectFolder });
+  writeFileSync(join(projectFolder, 'data', 'home_power_usage_history', '2025-06-03.csv'), 'not,readings\n1,2\n');
+  for (const name of Object.keys(process.env).filter((key) => /^(TEMPORAL|SUNLAKE)_/.test(key)))
+    delete process.env[name];
+  const options = {
+    projectFolder,
+    logger: createLogger('error'),
+    host: '127.0.0.1',
+    signal: new AbortController().signal,
+  };
+  const { client } = await startResident(options, cleanUps);
+
+  mkdirSync(output, { recursive: true });
+  const save = async (name, handle) => {
+    const result = await handle.result().catch(() => undefined);
+    writeFileSync(join(output, `${name}.json`), scrubbed(await handle.fetchHistory()));
+    return result;
+  };
+  for (const [workflowId, workflow, input] of SCENARIO) {
+    const result = await save(
+      workflowId,
+      await client.workflow.start(workflow, { workflowId, taskQueue: 'sunlake', args: [input] }),
+    );
+    const run = result?.warehouseRun;
+    if (run) await save(run.workflowId, client.workflow.getHandle(run.workflowId, run.runId));
+  }
+} finally {
+  await cleanUps.run();
+}
+
+/** One event a line, with nothing of the machine that recorded it. */
+function scrubbed(history) {
+  const scrub = (text) =>
+    text
+      .replaceAll(projectFolder, '/project')
+      .replaceAll(root, '/sunlake/')
+      .replaceAll(`${process.pid}@${hostname()}`, 'worker');
+  const { events } = JSON.parse(historyToJSON(history), (key, value) => {
+    if (key === 'stackTrace') return undefined;
+    if (typeof value !== 'string') return value;
+    return key === 'data'
+      ? Buffer.from(scrub(Buffer.from(value, 'base64').toString())).toString('base64')
+      : scrub(value);
+  });
+  return `{"events":[\n${events.map((event) => JSON.stringify(event)).join(',\n')}\n]}\n`;
+}
