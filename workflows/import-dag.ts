@@ -1,8 +1,10 @@
+import { sortedDates } from '../schemas/dates.js';
 import type { ImportInput } from '../schemas/imports/request.js';
 import { needsCreating, type RunTask, type TaskSummary } from './runtime.js';
 
 export interface ImportResult extends TaskSummary<'readImportedFiles'> {
-  summary?: TaskSummary<'loadImportedReadings'>['summary'];
+  /** Of the files that were new or different, and of SolarX's tables. */
+  summaries: NonNullable<TaskSummary<'loadImportedReadings'>['summary']>[];
   /** The days sent with `datasetCompleted`. */
   daysChanged: number;
   warehouseRun?: TaskSummary<'signalDatasetCompleted'>['run'];
@@ -13,7 +15,14 @@ export async function importDag(run: RunTask, input: ImportInput): Promise<Impor
   const schema = await run('checkRawSchema', 'Check the raw tables', {});
   if (needsCreating(schema)) await run('createRawTables', 'Create the raw tables', {});
   const read = await run('readImportedFiles', 'Read the files', input);
-  const { summary, dates } = await run('loadImportedReadings', 'Load imported readings', input);
+  const loads = [await run('loadImportedReadings', 'Load imported readings', input)];
+  if (input.tables?.length) loads.push(await run('importSolarxTables', "Bring over SolarX's tables", input));
+  const dates = sortedDates(loads.flatMap((load) => load.dates));
   const signalled = await run('signalDatasetCompleted', 'Signal datasetCompleted', { home: read.home, dates });
-  return { ...read, summary, daysChanged: signalled.dates.length, warehouseRun: signalled.run };
+  return {
+    ...read,
+    summaries: loads.flatMap((load) => load.summary ?? []),
+    daysChanged: signalled.dates.length,
+    warehouseRun: signalled.run,
+  };
 }

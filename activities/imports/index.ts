@@ -5,6 +5,7 @@ import { type HomeScope, homeTask } from '../scope.js';
 import type { Dependencies, Task } from '../task.js';
 import { type Published, publishImports } from './publish.js';
 import { readOriginals } from './read.js';
+import { importSolarxTables } from './solarx/import.js';
 
 const MOST_FAILURES_KEPT = 20;
 
@@ -21,6 +22,7 @@ export interface ImportTasks {
   readImportedFiles: Task<ImportInput, ReadSummary>;
   /** Turns those values into raw readings. */
   loadImportedReadings: Task<ImportInput, Published>;
+  importSolarxTables: Task<ImportInput, Published>;
 }
 
 export function createImportTasks(dependencies: Dependencies): ImportTasks {
@@ -42,5 +44,6 @@ export function createImportTasks(dependencies: Dependencies): ImportTasks {
       };
     }),
     loadImportedReadings: importTask(publishImports),
+    importSolarxTables: homeTask(dependencies, (scope, { tables = [] }) => importSolarxTables(scope, tables)),
   };
 }

@@ -51,15 +51,15 @@ export async function writeRawRows(
     stream === 'solar'
       ? sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, panel_id, energy_wh AS generation_power_wh ${source}`
       : sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh ${source}`;
-  await replaceImportedRows(scope, stream === 'solar' ? solarPanelReadings : homePowerReadings, query, dates);
+  const table = stream === 'solar' ? solarPanelReadings : homePowerReadings;
+  await replaceRowsOfSource(scope, table, { source: 'import', dates, rows: query });
 }
 
 /** A day's partition is shared with other sources, whose data files stay as they are. */
-export async function replaceImportedRows(
+export async function replaceRowsOfSource(
   scope: HomeScope,
   table: TableDeclaration,
-  rows: RawSql,
-  dates: LocalDate[],
+  { source, dates, rows }: { source: string; dates: LocalDate[]; rows: RawSql },
 ): Promise<void> {
   const { lake, session, home } = scope;
   const written = await (await lake.table(table)).writeFiles(session, rows);
@@ -67,7 +67,7 @@ export async function replaceImportedRows(
     table,
     async (current) => {
       const days = { home_id: home.id, local_date: dates };
-      const ours = await current.files({ ...days, source: 'import' });
+      const ours = await current.files({ ...days, source });
       const ourLocations = new Set(ours.map(({ location }) => location));
       const others = (await current.files(days)).filter(({ location }) => !ourLocations.has(location));
       // Another engine's compaction may have mixed the sources in one file.
@@ -75,7 +75,7 @@ export async function replaceImportedRows(
         ours.length > 0
           ? await current.writeFiles(
               session,
-              sql`FROM ${await current.scanFiles(session, ours)} WHERE source <> 'import'`,
+              sql`FROM ${await current.scanFiles(session, ours)} WHERE source <> ${source}`,
             )
           : [];
       const partitions = dates.map((local_date) => ({ home_id: home.id, local_date }));

@@ -3,6 +3,7 @@ import type { WriteResult } from '../../lake/types.js';
 import { WHOLE_HOME_PANEL_ID } from '../../schemas/imports/devices.js';
 import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { meterReadings } from '../../schemas/tables/imports.js';
+import { solarPanelVersions } from '../../schemas/tables/state.js';
 import { type Audit, knownDate, uniqueGrain } from '../audits/audits.js';
 import { model } from '../model.js';
 import type { Batch } from '../warehouse/batch.js';
@@ -18,6 +19,7 @@ export function buildFactEnergyBalance(batch: Batch): Promise<WriteResult> {
       home: await batch.slots(STARS.home.fact),
       battery: await batch.slots(STARS.battery.fact),
       meter_slots: model('warehouse/energy_slots', { readings, timezone }),
+      metered_panels: sql`(SELECT id FROM ${await batch.all(solarPanelVersions)} WHERE is_metered)`,
       whole_home_panel_id: WHOLE_HOME_PANEL_ID,
     });
     return model('balance/fact_energy_balance', { measured_flows: flows, home_id: id, timezone });

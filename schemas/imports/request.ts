@@ -5,6 +5,9 @@ import { importMapping } from './mapping.js';
 /** Where originals are kept, under a home's data folder. */
 export const IMPORTS_FOLDER = 'imports';
 
+/** The `source` of what was brought over from SolarX's own tables. */
+export const SOLARX_TABLES_SOURCE = 'solarx-tables';
+
 const keptFile = z.strictObject({
   /** The original's path under the home's data folder. */
   file: z.string(),
@@ -31,5 +34,7 @@ export const importInput = z.strictObject({
     .string()
     .regex(/^[0-9a-f-]+$/, 'expected the id of a request that `sunlake import` made')
     .optional(),
+  /** The folders or `s3://` prefixes of tables that SolarX made. */
+  tables: z.array(z.string()).optional(),
 });
 export type ImportInput = z.infer<typeof importInput>;

@@ -1,5 +1,7 @@
 import { readdir, readFile, realpath, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
+import { findForeignTables } from '../../lake/foreign.js';
+import type { Lake } from '../../lake/types.js';
 import { InputError, messageOf } from '../../schemas/errors.js';
 import { mebibytes } from '../text/limits.js';
 import { MAX_FILE_BYTES } from './layout/sheet.js';
@@ -12,12 +14,14 @@ export interface Found {
   files: string[];
   /** Files in the folders that are plainly not readings. */
   skipped: string[];
+  /** The locations of Iceberg tables. */
+  tables: string[];
   failures: string[];
 }
 
 /** A file that is named is always taken. Folders are searched, apart from hidden ones and those in `avoided`. */
-export async function findFiles(paths: readonly string[], avoided: readonly string[]): Promise<Found> {
-  const found: Found = { files: [], skipped: [], failures: [] };
+export async function findFiles(lake: Lake, paths: readonly string[], avoided: readonly string[]): Promise<Found> {
+  const found: Found = { files: [], skipped: [], tables: [], failures: [] };
   const seen = new Set(await Promise.all(avoided.map((path) => realpath(path).catch(() => resolve(path)))));
   const visit = async (path: string, isNamed: boolean): Promise<void> => {
     try {
@@ -34,13 +38,24 @@ export async function findFiles(paths: readonly string[], avoided: readonly stri
       );
     }
   };
+  const addTables = async (folder: string): Promise<boolean> => {
+    const tables = await findForeignTables(lake, folder);
+    found.tables.push(...tables.map(({ location }) => location));
+    return tables.length > 0;
+  };
   const visitFolder = async (folder: string): Promise<void> => {
-    for (const name of (await readdir(folder)).sort().filter((name) => !/^\.|^__MACOSX$/.test(name))) {
+    const names = (await readdir(folder)).sort().filter((name) => !/^\.|^__MACOSX$/.test(name));
+    if (names.includes('metadata') && (await addTables(resolve(folder)))) return;
+    for (const name of names) {
       if (NOT_DATA.test(name)) found.skipped.push(join(folder, name));
       else await visit(join(folder, name), false);
     }
   };
-  for (const path of paths) await visit(path, true);
+  for (const path of paths) {
+    if (!/^s3a?:\/\//.test(path)) await visit(path, true);
+    else if (!(await addTables(path)))
+      found.failures.push(`${path} holds no Iceberg tables. Download other files first.`);
+  }
   return found;
 }
 

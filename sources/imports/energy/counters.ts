@@ -2,9 +2,7 @@
 import { MS_PER_DAY } from '../../../schemas/dates.js';
 import { beyondLimit, MS_PER_HOUR, powerLimitW, powerW, type Reading } from './reading.js';
 
-/** A counter that keeps this share of its level has not restarted. */
-const SMALL_FALL = 0.9;
-/** One that stays a little lower for longer than this is another meter. */
+/** A counter that has not restarted, and stays lower for longer than this, is another meter. */
 const LONGEST_DIP_MS = 7 * MS_PER_DAY;
 /** Portals pass a counter on in lumps. */
 const SHORTEST_RISE_MS = MS_PER_HOUR / 4;
@@ -46,7 +44,7 @@ export function measureCounter(series: Reading[], start: Level, limitW: number):
   for (let index = 0; index < series.length; ) {
     const reading = series[index] as Reading;
     const isFall = reading.value < base.value;
-    const faultEnd = isFall ? endOfDip(series, index, base) : endOfSpike(series, index, base);
+    const faultEnd = isFall ? endOfDip(series, index, base, limitW) : endOfSpike(series, index, base, limitW);
     if (faultEnd > index) {
       const fault = isFall ? 'falls without restarting' : 'jumps and comes back';
       while (index < faultEnd) series[index++]?.reject(fault);
@@ -54,8 +52,8 @@ export function measureCounter(series: Reading[], start: Level, limitW: number):
     }
     const riseWh = isFall ? reading.value : reading.value - base.value;
     const isPossibleSince = (fromMs: number): boolean =>
-      powerW(riseWh, Math.max(reading.atMs - fromMs, isFall ? 1 : SHORTEST_RISE_MS)) <= limitW;
-    if (isPossibleSince(base.atMs) && (!isFall || reading.value < base.value * SMALL_FALL)) {
+      powerW(riseWh, Math.max(reading.atMs - fromMs, SHORTEST_RISE_MS)) <= limitW;
+    if (isFall ? mayBeRestart(reading, base, limitW) : isPossibleSince(base.atMs)) {
       reading.cover(base.atMs, reading.atMs, riseWh);
     } else if (!isFall && isPossibleSince(changedAtMs)) {
       // The counter was stuck, and has caught up.
@@ -79,27 +77,30 @@ function indexFrom(series: Reading[], from: number, test: (reading: Reading) => 
   return index;
 }
 
-/** After a fault a counter leaps back to where it was. After a restart it climbs. Returns `from` for a restart. */
-export function endOfDip(series: Reading[], from: number, base: Level): number {
-  if ((series[from]?.value ?? 0) >= base.value * SMALL_FALL) {
-    const isTooLate = ({ atMs }: Reading): boolean => atMs > (series[from]?.atMs ?? 0) + LONGEST_DIP_MS;
-    const end = indexFrom(series, from, (reading) => reading.value >= base.value || isTooLate(reading));
+function mayBeRestart({ value, atMs }: Level, base: Level, limitW: number): boolean {
+  return value < base.value / 2 && powerW(value, atMs - base.atMs) <= limitW;
+}
+
+/** After a fault a counter leaps back to where it was. After a restart it climbs. Returns `from` if it is no fault. */
+export function endOfDip(series: Reading[], from: number, base: Level, limitW: number): number {
+  const fall = series[from] as Reading;
+  if (!mayBeRestart(fall, base, limitW)) {
+    const end = indexFrom(series, from, ({ value, atMs }) => value >= base.value || atMs > fall.atMs + LONGEST_DIP_MS);
     return (series[end]?.value ?? base.value) >= base.value ? end : from;
   }
-  const end = indexFrom(series, from, ({ value }) => value >= base.value * SMALL_FALL);
+  const end = indexFrom(series, from, ({ value }) => value >= base.value * 0.9);
   const leapWh = (series[end]?.value ?? 0) - (series[end - 1]?.value ?? 0);
   return leapWh > base.value / 2 ? end : from;
 }
 
 /** A rise is a fault when the next other value is back near the one before it. Returns `from` for a true rise. */
-function endOfSpike(series: Reading[], from: number, base: Level): number {
-  const peak = series[from]?.value ?? 0;
-  if (peak === base.value) return from;
-  const end = indexFrom(series, from, ({ value }) => value !== peak && value > 0);
-  const next = series[end]?.value ?? peak;
-  const isBack = next >= base.value && next - base.value < peak - next;
-  // From zero, a rise and a lower value are as likely a restart between two readings.
-  return isBack && (base.value > 0 || endOfDip(series, end, { atMs: 0, value: peak }) > end || peak > 10 * next)
-    ? end
-    : from;
+function endOfSpike(series: Reading[], from: number, base: Level, limitW: number): number {
+  const peak = series[from] as Reading;
+  if (peak.value === base.value) return from;
+  const end = indexFrom(series, from, ({ value }) => value !== peak.value && value > 0);
+  const next = series[end]?.value ?? peak.value;
+  if (next < base.value || next - base.value >= peak.value - next) return from;
+  // From zero, a rise that was possible and then a lower value are more likely a restart.
+  const isPossible = powerW(peak.value, peak.atMs - base.atMs) <= limitW;
+  return base.value === 0 && isPossible && peak.value < 10 * next ? from : end;
 }

@@ -68,8 +68,9 @@ function countStale(day: Reading[], yesterday: Level, calendar: Calendar): numbe
   if (next.value > first.value) return 0;
   if (isYesterdays) return count;
   const isMorning = next.atMs - calendar.startOf(calendar.dayOf(next.atMs)) < MS_PER_DAY / 2;
+  const isRestart = next.value < first.value / 2 && endOfDip(day, count, first, Number.POSITIVE_INFINITY) === count;
   const countsOn = day.slice(count).some(({ value }) => value > 0);
-  return endOfDip(day, count, first) === count && (isMorning || countsOn) ? count : 0;
+  return isRestart && (isMorning || countsOn) ? count : 0;
 }
 
 /** What came before the first reading was not made at midnight, but on a ramp up to the next half hour's power. */
