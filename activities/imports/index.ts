@@ -1,6 +1,6 @@
+import { Turns } from '../../lake/concurrency.js';
 import type { ImportInput, ImportRequest } from '../../schemas/imports/request.js';
 import { Originals } from '../../sources/imports/originals.js';
-import { inTurn } from '../../sources/loading/turns.js';
 import { type HomeScope, homeTask } from '../scope.js';
 import type { Dependencies, Task } from '../task.js';
 import { type Published, publishImports } from './publish.js';
@@ -26,12 +26,14 @@ export interface ImportTasks {
 }
 
 export function createImportTasks(dependencies: Dependencies): ImportTasks {
+  // Two imports of a home in one process would only make each other start again.
+  const turns = new Turns();
   const importTask = <Summary>(
     work: (scope: HomeScope, request: ImportRequest) => Promise<Summary>,
   ): Task<ImportInput, Summary> =>
     homeTask(dependencies, async (scope, input: ImportInput) => {
       const request = await new Originals(scope.lake.storage, scope.dataLocation).readRequest(input.request);
-      return inTurn(`${scope.lake.location} ${scope.home.id} import`, () => work(scope, request));
+      return turns.take([`${scope.home.id}`], () => work(scope, request));
     });
   return {
     readImportedFiles: importTask(async (scope, request) => {

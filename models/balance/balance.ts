@@ -18,7 +18,10 @@ export function buildFactEnergyBalance(batch: Batch): Promise<WriteResult> {
       solar: await batch.slots(STARS.solar.fact),
       home: await batch.slots(STARS.home.fact),
       battery: await batch.slots(STARS.battery.fact),
-      meter_slots: model('warehouse/energy_slots', { readings, timezone }),
+      meter_slots: model('warehouse/slot_energies', {
+        groups: model('warehouse/reading_groups', { readings }),
+        timezone,
+      }),
       metered_panels: sql`(SELECT id FROM ${await batch.all(solarPanelVersions)} WHERE is_metered)`,
       whole_home_panel_id: WHOLE_HOME_PANEL_ID,
     });

@@ -37,7 +37,9 @@ function joined<Values>(theirs: Version<Values>[], ours: Version<Values>[], last
     0,
     ours.findLastIndex(({ since }) => since <= handover),
   );
-  const later = ours.slice(first).map(({ since, values }) => ({ since: since < handover ? handover : since, values }));
+  const later = ours
+    .slice(first)
+    .map(({ since, values }, index) => ({ since: index === 0 && since < handover ? handover : since, values }));
   const history = theirs.map((version, index) => (index === 0 ? { ...version, since: BEGINNING } : version));
   return reviseVersions(
     [],
