@@ -4,8 +4,11 @@ import type { HomeConfig } from '../../schemas/config/home.js';
 import { selectHome } from '../../schemas/config/project.js';
 import { addDays, localDateAt } from '../../schemas/dates.js';
 import { UsageError } from '../../schemas/errors.js';
+import { printableLines } from '../../schemas/text.js';
+import { describeLag, streamLag } from '../../sources/kafka/lag.js';
 import type { Format } from '../options.js';
 import { calendar, LEGEND } from '../output/calendar.js';
+import { tell } from '../output/messages.js';
 import { printRows } from '../output/rows.js';
 import { withProject } from '../project.js';
 
@@ -27,7 +30,9 @@ export async function status(projectFolder: string, options: StatusOptions): Pro
     const all: DayStatus[][] = [];
     for (const home of options.home === undefined ? config.homes : [selectHome(config, options.home)]) {
       const days = await withHome(home.id, (scope) => dayStatuses(scope, rangeOf(home, options)));
-      if (options.format === 'table') process.stdout.write(calendar(home, days));
+      const lag = describeLag(await withHome(home.id, (scope) => streamLag(config, scope)));
+      if (options.format === 'table') process.stdout.write(calendar(home, days) + printableLines(lag));
+      else if (lag) tell(lag.trimEnd());
       all.push(days);
     }
     const days = all.flat();
