@@ -1,6 +1,7 @@
 // What the command does before any workflow: the files are on its disk, which a worker may not see.
 import { join, resolve, sep } from 'node:path';
 import { mapConcurrently } from '../../lake/concurrency.js';
+import type { RawSql } from '../../lake/sql.js';
 import { InputError } from '../../schemas/errors.js';
 import type { ImportMapping } from '../../schemas/imports/mapping.js';
 import type { KeptFile } from '../../schemas/imports/request.js';
@@ -80,10 +81,10 @@ function asFailure(error: unknown): Outcome {
 export async function previewFiles(
   scope: HomeScope,
   files: KeptFile[],
-): Promise<{ summary: ImportSummary; failures: string[] }> {
+): Promise<{ summary: ImportSummary; pieces: RawSql; failures: string[] }> {
   const read = await stageFiles(scope, files, ({ origin }) => readWholeFile(origin));
-  const derived = await deriveFiles(scope, read.values, read.files);
-  return { summary: await summarize(scope, derived.pieces, derived.files), failures: read.failures };
+  const { pieces, files: accounted } = await deriveFiles(scope, read.values, read.files);
+  return { summary: await summarize(scope, pieces, accounted), pieces, failures: read.failures };
 }
 
 /** The imported files that came from these paths or from below them, or are kept under these names. */

@@ -3,7 +3,8 @@ import type { ColumnMapping, ImportMapping } from '../../schemas/imports/mapping
 import { type DecimalMark, decimalMarkOf } from '../text/numbers.js';
 import { type Clock, clockOf } from './layout/clock.js';
 import { unfoldDayRows } from './layout/day-rows.js';
-import { openSheet, type Sheet } from './layout/sheet.js';
+import { openSheet } from './layout/open.js';
+import type { Sheet } from './layout/sheet.js';
 import { type Table, tableOf } from './layout/table.js';
 import { channelsOf, type MappedChannel } from './mapping/channels.js';
 import { type Context, type Draft, draftsOf } from './mapping/drafts.js';

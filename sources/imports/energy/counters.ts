@@ -100,7 +100,8 @@ function endOfSpike(series: Reading[], from: number, base: Level, limitW: number
   const end = indexFrom(series, from, ({ value }) => value !== peak.value && value > 0);
   const next = series[end]?.value ?? peak.value;
   if (next < base.value || next - base.value >= peak.value - next) return from;
-  // From zero, a rise that was possible and then a lower value are more likely a restart.
-  const isPossible = powerW(peak.value, peak.atMs - base.atMs) <= limitW;
-  return base.value === 0 && isPossible && peak.value < 10 * next ? from : end;
+  // A rise that was possible, then zero or a start from zero, is more likely a restart.
+  const isPossible = powerW(peak.value - base.value, peak.atMs - base.atMs) <= limitW;
+  const isRestart = series[end - 1]?.value === 0 || (base.value === 0 && peak.value < 10 * next);
+  return isPossible && isRestart ? from : end;
 }

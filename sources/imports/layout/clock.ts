@@ -22,6 +22,7 @@ export interface Clock {
 const END = /(?:^|[^a-z])(?:end(?:ing|e)?|to|until|tot|bis|fin|eind\w*)(?:[^a-z]|$|time|date)|[a-z]End/i;
 const START = /start|begin|from|\bv[ao]n\b|d[eé]but/i;
 const TIME = /time|date|datum|zeit|tijd|period|epoch|^ts$/i;
+const HOUR = /^(?:hour(?:ending|beginning)?|hr|time|uur|stunde|heure|hora)$/;
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
 
 export function clockOf(table: Table, mapping: ImportMapping): Clock {
@@ -64,18 +65,20 @@ function columnsNamed(table: Table, name: string): number[] {
 
 function findStamp(table: Table, forms: (StampForm | undefined)[], allForms = forms): number[] | undefined {
   const [stamp, date, clock] = [forms.indexOf('stamp'), forms.indexOf('date'), forms.indexOf('clock')];
-  const isTimeOfDay = (heading: string, index: number): boolean =>
-    index === date + 1 && /^(?:hour(?:ending)?|hr|time|uur|stunde|heure|hora)$/.test(headingKey(heading));
-  const besideDate = Math.abs(clock - date) === 1 || START.test(table.headings[clock] ?? '') ? clock : -1;
-  // A date with only an end time beside it.
-  const time = [besideDate, table.headings.findIndex(isTimeOfDay), allForms[date + 1] === 'clock' ? date + 1 : -1].find(
-    (index) => index >= 0,
-  );
   if (stamp >= 0) return forms[stamp + 1] === 'clock' && isAllMidnight(table, stamp) ? [stamp, stamp + 1] : [stamp];
-  if (date >= 0) return time === undefined ? [date] : [date, time];
+  if (date >= 0) return [date, ...timeOfDayFor(table, date, clock >= 0 ? clock : allForms.indexOf('clock'))];
   const epochs = forms.flatMap((form, index) => (form === 'epoch' ? [index] : []));
   const epoch = epochs.find((index) => TIME.test(table.headings[index] ?? '')) ?? epochs[0];
   return epoch !== undefined ? [epoch] : clock >= 0 ? [clock] : undefined;
+}
+
+/** In a file with one row a day, a time that is far from the date is something else, such as the time of the peak. */
+function timeOfDayFor({ headings, rows }: Table, date: number, clock: number): number[] {
+  const dates = rows.slice(0, 50).map(({ cells }) => cells[date]);
+  const isRepeated = new Set(dates).size < dates.length;
+  if (clock >= 0 && (isRepeated || Math.abs(clock - date) === 1)) return [clock];
+  const hour = headings.findIndex((heading) => HOUR.test(headingKey(heading)));
+  return hour >= 0 && hour !== date && isRepeated ? [hour] : [];
 }
 
 function isAllMidnight(table: Table, column: number): boolean {

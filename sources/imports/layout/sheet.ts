@@ -1,5 +1,5 @@
 import { InputError } from '../../../schemas/errors.js';
-import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+
 import { type CsvRow, cellsOf, findCsvHead } from '../../text/csv.js';
 import { LIMITS } from '../../text/limits.js';
 import { parseNumber } from '../../text/numbers.js';
@@ -8,7 +8,7 @@ import { stampFormOf } from './stamp-text.js';
 
 /** A file is held in memory while it is read. */
 export const MAX_FILE_BYTES = 256 * 1024 * 1024;
-const ZIP_SIGNATURE = '504b0304';
+
 const MOST_LINES_IN_ROW = 20;
 
 /** The cells of a CSV file or of a worksheet, before anything is known of their meaning. */
@@ -23,12 +23,8 @@ export interface Sheet {
   unendedLine?: number | undefined;
 }
 
-export async function openSheet(bytes: Buffer, name: string, mapping: ImportMapping): Promise<Sheet> {
-  if (bytes.toString('hex', 0, 4) === ZIP_SIGNATURE) {
-    const { openWorksheet } = await import('./workbook.js');
-    return openWorksheet(bytes, name, mapping.sheet);
-  }
-  const text = await decodeText(bytes, name, { encoding: mapping.encoding, maxBytes: MAX_FILE_BYTES });
+export async function openCsv(bytes: Buffer, name: string, encoding: string | undefined): Promise<Sheet> {
+  const text = await decodeText(bytes, name, { encoding, maxBytes: MAX_FILE_BYTES });
   const lines = text.split('\n');
   if (lines.some((line) => line.length > LIMITS.lineBytes)) {
     throw new InputError(`${name} has a line of over a million characters. Check that it is a CSV file.`);

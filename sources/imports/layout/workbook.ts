@@ -3,7 +3,7 @@ import readWorkbook from 'read-excel-file/node';
 import { InputError, messageOf } from '../../../schemas/errors.js';
 import type { CsvRow } from '../../text/csv.js';
 import { mebibytes } from '../../text/limits.js';
-import { MAX_FILE_BYTES, type Sheet } from './sheet.js';
+import { isNumber, MAX_FILE_BYTES, type Sheet } from './sheet.js';
 import { stampFormOf, wallClockText } from './stamp-text.js';
 
 interface Worksheet {
@@ -15,19 +15,21 @@ interface Worksheet {
 export async function openWorksheet(bytes: Buffer, name: string, wanted: string | undefined): Promise<Sheet> {
   const all = await worksheetsOf(bytes, name);
   const titles = (worksheets: Worksheet[]): string => worksheets.map(({ title }) => `"${title}"`).join(', ');
-  const stamped = all.filter(
-    ({ rows }) => rows.filter(({ cells }) => cells.some(stampFormOf)).length > rows.length / 2,
-  );
+  const stamped = all.filter(({ rows }) => rows.filter(isReading).length > 1);
   if (wanted === undefined && stamped.length > 1) {
     throw new InputError(`${name} has readings on the sheets ${titles(stamped)}. Choose one with --sheet.`);
   }
   const chosen =
     wanted === undefined
-      ? (stamped[0] ?? all[0])
+      ? (stamped[0] ?? all.find(({ rows }) => rows.some(isReading)) ?? all[0])
       : (all.find(({ title }) => title.toLowerCase() === wanted.toLowerCase()) ?? all[Number(wanted) - 1]);
   if (!chosen) throw new InputError(`${name} has no sheet "${wanted}". Its sheets are ${titles(all)}.`);
   const rows = chosen.rows.filter(({ cells }) => cells.some(Boolean));
   return { name, delimiter: ',', rows: () => rows, lineText: (line) => chosen.rows[line - 1]?.cells.join(',') ?? '' };
+}
+
+function isReading({ cells }: CsvRow): boolean {
+  return cells.some(stampFormOf) && cells.some(isNumber);
 }
 
 async function worksheetsOf(bytes: Buffer, name: string): Promise<Worksheet[]> {

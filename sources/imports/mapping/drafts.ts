@@ -5,6 +5,8 @@ import {
   isPowerUnit,
   type Kind,
   type Role,
+  UNIT_SIZES,
+  type Unit,
 } from '../../../schemas/imports/mapping.js';
 import { columnIndex, indexOfName, type Table } from '../layout/table.js';
 import { hasNumbers, type Layout, numbersOf, type Series } from './series.js';
@@ -26,6 +28,7 @@ export interface Context {
 /** Of several columns for one role, the first kind here gives the truest total. */
 const PREFERRED_KINDS: (Kind | undefined)[] = ['energy', 'daily', 'lifetime', 'power', undefined];
 const FEWEST_PATHS = 4;
+const LARGE_READING_WH = 100_000;
 
 /** The columns that the mapping names or, if it names none, those whose headings give them a role. */
 export function draftsOf(context: Context): Draft[] {
@@ -62,7 +65,7 @@ export function draftOf(series: Series, given: Partial<ColumnMapping>, context: 
     ? { kind: 'power' as const, doubt: undefined }
     : wanted && wanted !== 'power'
       ? { kind: wanted, doubt: undefined }
-      : energyKindOf(series, context, unit !== undefined);
+      : energyKindOf(series, context, unit);
   const role = given.role ?? series.meaning.role;
   // A daily counter that is read once a day is that day's energy.
   return {
@@ -76,13 +79,23 @@ export function draftOf(series: Series, given: Partial<ColumnMapping>, context: 
   };
 }
 
-function energyKindOf(series: Series, { mapping, isDates }: Context, hasUnit: boolean): Pick<Draft, 'kind' | 'doubt'> {
+function energyKindOf(series: Series, context: Context, unit: Unit | undefined): Pick<Draft, 'kind' | 'doubt'> {
   const { says } = series.meaning;
   if (says === 'daily' || says === 'lifetime' || says === 'energy') return { kind: says };
-  const counter = counterKindOf(numbersOf(series, mapping.decimal ?? '.'), isDates);
-  if (!counter) return hasUnit ? { kind: 'energy' } : {};
+  const values = numbersOf(series, context.mapping.decimal ?? '.');
+  const counter = counterKindOf(values, context.isDates) ?? (isIdleCounter(values, unit, context) && 'lifetime');
+  if (!counter) return unit ? { kind: 'energy' } : {};
   if (says === 'total') return { kind: counter };
   return { doubt: `its values run like a ${counter} counter, which its heading does not say` };
+}
+
+/** A value that never changes is suspect when it is large, or when there are counters beside it. */
+function isIdleCounter(values: number[], unit: Unit | undefined, { layout, isDates }: Context): boolean {
+  const [first = 0] = values;
+  if (first === 0 || values.length < 2 || values.some((value) => value !== first)) return false;
+  const isCounter = (other: Series): boolean =>
+    other.meaning.unit === unit && counterKindOf(numbersOf(other, '.'), isDates) !== undefined;
+  return (!isDates && first * UNIT_SIZES[unit ?? 'Wh'] >= LARGE_READING_WH) || layout.series.some(isCounter);
 }
 
 /** A counter moves one way, apart from its restarts and its faults. Energy per interval goes both ways. */
