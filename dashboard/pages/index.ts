@@ -1,6 +1,7 @@
 import type { Page } from '../page.js';
 import { calendarPage } from './calendar.js';
 import { dayPage } from './day.js';
+import { farmsPage } from './farms.js';
 import { monthPage, yearPage } from './month-and-year.js';
 import { pipelinePage } from './pipeline.js';
 import { recordsPage } from './records.js';
@@ -12,5 +13,6 @@ export const PAGES: readonly [Page, ...Page[]] = [
   yearPage,
   calendarPage,
   recordsPage,
+  farmsPage,
   pipelinePage,
 ];

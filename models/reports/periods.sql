@@ -23,9 +23,9 @@ WITH calendar AS (
     count(*) FILTER (is_estimated) AS days_estimated,
     count(solar_wh) AS solar_days,
     -- The earliest wins a tie. A day with gaps is the worst only if every day has gaps.
-    arg_min(local_date, (-round(solar_wh, 3), local_date)) FILTER (solar_wh IS NOT NULL) AS best_day,
+    arg_min(local_date, (-round(solar_wh, 2), local_date)) FILTER (solar_wh IS NOT NULL) AS best_day,
     max(solar_wh) AS best_wh,
-    min({is_doubtful: coverage < 0.9 OR is_estimated, wh: round(solar_wh, 3), day: local_date})
+    min({is_doubtful: coverage < 0.9 OR is_estimated, wh: round(solar_wh, 2), day: local_date})
       FILTER (solar_wh IS NOT NULL) AS worst,
     if(count(solar_wh / capacity_kw) = count(solar_wh), sum(solar_wh / capacity_kw), NULL) AS yield_wh_per_kw,
     sum(COLUMNS('_wh$|^savings$'))
