@@ -1,10 +1,10 @@
+import { Turns } from '../lake/concurrency.js';
 import type { Storage } from '../lake/storage/index.js';
 import { selectHome } from '../schemas/config/project.js';
 import { topicsOf } from '../schemas/topics.js';
 import type { KeepRequest, KeptBatch } from '../sources/kafka/keep.js';
 import { Segments } from '../sources/kafka/segments.js';
 import { brokersOf, connectionOf } from '../sources/kafka/settings.js';
-import { inTurn } from '../sources/loading/turns.js';
 import { dataLocationOf } from './scope.js';
 import type { Dependencies, Task } from './task.js';
 
@@ -26,6 +26,7 @@ export function createStreamTasks(
   dependencies: Pick<Dependencies, 'projectFolder' | 'readConfig'> & { lake: { storage: Storage } },
 ): StreamTasks {
   const segmentsByFolder = new Map<string, Segments>();
+  const turns = new Turns();
   return {
     async keepMessages({ home: homeId, loaded, until }, { signal }): Promise<KeepSummary | null> {
       const config = await dependencies.readConfig();
@@ -53,7 +54,7 @@ export function createStreamTasks(
         import('../sources/kafka/keep.js'),
       ]);
       // An attempt that has timed out may still be running in this process.
-      const batch = await inTurn(`stream ${dataLocation}`, () =>
+      const batch = await turns.take([dataLocation], () =>
         withCluster(connectionOf(config.kafka), signal, (cluster) => keepBatch({ ...request, cluster })),
       );
       return { ...batch, home: home.id, batchMs: config.kafka.batch_seconds * 1000 };

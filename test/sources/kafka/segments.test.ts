@@ -1,0 +1,61 @@
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { gunzipSync } from 'node:zlib';
+import { expect, test } from 'vitest';
+import { createStorage } from '../../../lake/storage/index.js';
+import { resumePosition } from '../../../sources/kafka/read.js';
+import { Segments } from '../../../sources/kafka/segments.js';
+import { temporaryFolder } from '../../support/folders.js';
+
+function setUp() {
+  const folder = temporaryFolder();
+  return {
+    folder,
+    append: (segments: Segments, line: string) =>
+      segments.append(join(folder, 'log_'), { date: '2025-02-14', firstHour: 8, lines: [line] }),
+    contents: () =>
+      readdirSync(folder)
+        .map((name) => gunzipSync(readFileSync(join(folder, name))).toString())
+        .sort(),
+  };
+}
+
+test('each consumer adds only to a file of its own, and starts another if that is moved away', async () => {
+  const { folder, append, contents } = setUp();
+  const [one, other] = [new Segments(createStorage({})), new Segments(createStorage({}))];
+  for (const line of ['1', '2']) await Promise.all([append(one, `a${line}`), append(other, `b${line}`)]);
+  expect(contents()).toEqual(['a1\na2\n', 'b1\nb2\n']);
+  const names = readdirSync(folder);
+  for (const name of names) rmSync(join(folder, name));
+  await append(one, 'a3');
+  expect(contents()).toEqual(['a3\n']);
+  expect(names).not.toContain(readdirSync(folder)[0]);
+});
+
+test('a write that was given up, and lands late, overwrites nothing', async () => {
+  const { append, contents } = setUp();
+  const storage = createStorage({});
+  let landLate: (() => Promise<void>) | undefined;
+  const write = async (location: string, bytes: Uint8Array) => {
+    if (landLate || !(await storage.stat(location))) return storage.write(location, bytes);
+    landLate = () => storage.write(location, bytes);
+    throw new Error('timed out');
+  };
+  const segments = new Segments({ ...storage, write });
+  await append(segments, '1');
+  await expect(append(segments, '2')).rejects.toThrow('timed out');
+  await append(segments, '3');
+  await landLate!();
+  expect(contents()).toEqual(['1\n2\n', '3\n']);
+});
+
+test('reading resumes within what the topic still has, and says what happened', () => {
+  const partitions = Array(4).fill({ firstOffset: 10, endOffset: 20 });
+  expect(resumePosition({ name: 'meter', id: 'a', partitions }, { topicId: 'a', offsets: [15, 3, 25] })).toEqual({
+    from: { topicId: 'a', offsets: [15, 10, 10, 10] },
+    warnings: [
+      expect.stringMatching(/Partition 1 .* dropped 7 messages/),
+      expect.stringMatching(/Partition 2 .* lost its newest/),
+    ],
+  });
+});
