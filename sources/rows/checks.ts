@@ -23,7 +23,7 @@ function textColumn(field: NumberField): RawSql {
   return identifier(`${field.name}_text`);
 }
 
-function numberOf(field: NumberField, layout: Layout, mark: DecimalMark): RawSql {
+function numberOf(field: NumberField, layout: Layout, mark: DecimalMark | undefined): RawSql {
   const text = identifier(field.name);
   const written = writtenNumber(bare(text), mark);
   return mark === ',' && layout.delimiter ? written : sql`coalesce(${plainNumber(text)}, ${written})`;
@@ -40,7 +40,7 @@ function numberProblems(field: NumberField): RawSql {
 }
 
 /** Cells to `line`, `wall_us`, `offset_us`, `device`, the values, and the `reason` of a row that cannot be loaded. */
-export function checkedRows(cells: RawSql, layout: Layout, { decimal = '.', dateOrder }: Notation): RawSql {
+export function checkedRows(cells: RawSql, layout: Layout, { decimal, dateOrder }: Notation): RawSql {
   const numbers = layout.numbers.map((field) => sql`${numberOf(field, layout, decimal)} AS ${identifier(field.name)}`);
   const texts = layout.numbers.map((field) => sql`${identifier(field.name)} AS ${textColumn(field)}`);
   const subject = layout.device ? sql`coalesce(left(${layout.device.name}, 60) || ': ', '') ||` : sql``;

@@ -1,4 +1,6 @@
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { InputError } from '../../schemas/errors.js';
+import { isStreamSegment } from '../../schemas/segments.js';
 import type { ReadRequest } from '../readings.js';
 import { TextCursor } from '../text/cursor.js';
 import { bare, decimalEvidenceOf } from '../text/number-sql.js';
@@ -27,6 +29,8 @@ export interface CheckedRows {
 export class LineFile {
   notation: Notation = {};
   readonly timezone: string;
+  /** Nobody can mend a stream segment, so it is never refused: whatever is wrong rejects only its rows. */
+  readonly isRefusable: boolean;
 
   private constructor(
     readonly request: ReadRequest,
@@ -36,10 +40,11 @@ export class LineFile {
     private readonly chunkBytes: number,
   ) {
     this.timezone = layout.timezone ?? request.timezone;
+    this.isRefusable = !isStreamSegment(request.name);
   }
 
   static textOf({ storage, file, name, options, session }: ReadRequest): TextFile {
-    return new TextFile(storage, file, name, options, session.signal);
+    return new TextFile(storage, file, name, isStreamSegment(name) ? { isOwn: true } : options, session.signal);
   }
 
   /** Undefined for a file that is empty or blank, which has then been read to its end. */
@@ -91,14 +96,14 @@ export class LineFile {
     const { layout, notation } = this;
     const { session, name, options } = this.request;
     const split = await session.materialize(layout.split(linesOf(chunk)));
-    await layout.verifySplit?.(session, split);
+    if (this.isRefusable) await layout.verifySplit?.(session, split);
     const cells = layout.cells(split);
-    notation.decimal ??= await this.decimalMarkOf(cells);
-    notation.dateOrder ??= await settleDateOrder(session, cells, {
-      name,
-      head: layout.head,
-      option: options.date_order,
-    });
+    const unsettled = (error: unknown): undefined => {
+      if (this.isRefusable || !(error instanceof InputError)) throw error;
+    };
+    const context = { name, head: layout.head, option: options.date_order };
+    notation.decimal ??= await this.decimalMarkOf(cells).catch(unsettled);
+    notation.dateOrder ??= await settleDateOrder(session, cells, context).catch(unsettled);
     const checked = await session.materialize(checkedRows(cells, layout, notation));
     await session.run(sql`DROP TABLE ${split}`);
     const range = await session.row<{ fromMs: number; toMs: number }>(sql`

@@ -57,7 +57,7 @@ class FileReading {
         const progress = file.text.progress;
         const { days, ...rows } = await this.rowsOf(chunk);
         const tally = this.tallyWith({ days, ...rows });
-        refuseIfSpoilt(tally, file.request.name, chunk.isLast ? undefined : progress);
+        if (file.isRefusable) refuseIfSpoilt(tally, file.request.name, chunk.isLast ? undefined : progress);
         this.done = { offset: chunk.endOffset, isCutShort: chunk.isCutShort, notation: { ...file.notation }, tally };
         yield { ...rows, progress: chunk.isLast ? 1 : progress, checkpoint: this.done };
         await file.request.session.run(sql`DROP TABLE IF EXISTS ${rows.rows}`);

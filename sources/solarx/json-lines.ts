@@ -1,6 +1,7 @@
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import { InputError } from '../../schemas/errors.js';
 import type { NumberField } from '../../schemas/messages.js';
+import { isStreamSegment } from '../../schemas/segments.js';
 import { linesOf, type ScratchChunk } from '../rows/chunks.js';
 import type { Layout } from '../rows/layout.js';
 import { bare, plainNumber } from '../text/number-sql.js';
@@ -26,7 +27,7 @@ export const NOT_JSON = 'the line is not a JSON object';
 
 /** A dump of a Kafka topic: one JSON message to a line. */
 export function jsonLinesLayout(start: string, name: string, shape: MessageShape): Layout {
-  if (/^\s*\[\s*\{/.test(start)) {
+  if (/^\s*\[\s*\{/.test(start) && !isStreamSegment(name)) {
     throw new InputError(`${name} is a JSON array, but a log has one message to a line. jq -c '.[]' converts it.`);
   }
   const structure = JSON.stringify({ time_stamp: 'VARCHAR', ...shape.structure });

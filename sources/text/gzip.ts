@@ -9,7 +9,11 @@ export function isGzip(start: Buffer): boolean {
   return start[0] === 0x1f && start[1] === 0x8b;
 }
 
-export async function* gunzipped(pieces: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
+export async function* gunzipped(
+  pieces: AsyncIterable<Buffer>,
+  name: string,
+  maxExpansion: number,
+): AsyncGenerator<Buffer> {
   const gunzip = createGunzip({ chunkSize: OUTPUT_BYTES });
   // Any failure also destroys `gunzip`, and so reaches the loop below.
   pipeline(copiesOf(pieces), gunzip, () => {});
@@ -17,8 +21,8 @@ export async function* gunzipped(pieces: AsyncIterable<Buffer>, name: string): A
   try {
     for await (const piece of gunzip as AsyncIterable<Buffer>) {
       expandedBytes += piece.length;
-      if (expandedBytes > Math.max(LIMITS.gzipFreeBytes, gunzip.bytesWritten * LIMITS.gzipExpansion)) {
-        const problem = `expands to more than ${LIMITS.gzipExpansion} times its size, which is the limit for gzip`;
+      if (expandedBytes > Math.max(LIMITS.gzipFreeBytes, gunzip.bytesWritten * maxExpansion)) {
+        const problem = `expands to more than ${maxExpansion} times its size, which is the limit for gzip`;
         throw new InputError(`${name} ${problem}. If it is real data, unpack it first.`);
       }
       yield piece;

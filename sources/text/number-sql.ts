@@ -18,14 +18,16 @@ function fits(text: RawSql, mark: DecimalMark): RawSql {
   return sql`regexp_full_match(${text}, ${numberPattern(mark)})`;
 }
 
-/** The SQL twin of `parseNumber`. */
-export function writtenNumber(text: RawSql, mark: DecimalMark): RawSql {
+/** The SQL twin of `parseNumber`. With no mark settled, `1.234` is a fraction and `1,234` is not read. */
+export function writtenNumber(text: RawSql, mark: DecimalMark | undefined): RawSql {
   const branch = (decimal: DecimalMark): RawSql => {
     const dropped = (decimal === '.' ? ',' : '.') + SPACERS;
     return sql`WHEN ${fits(text, decimal)}
       THEN TRY_CAST(translate(${text}, ${decimal + MINUS_SIGN + dropped}, '.-') AS DOUBLE)`;
   };
-  return sql`CASE ${branch(mark)} ${branch(mark === '.' ? ',' : '.')} END`;
+  const unsettled = sql`WHEN contains(${text}, ',') AND ${fits(text, '.')} AND ${fits(text, ',')} THEN NULL`;
+  const branches = mark === ',' ? sql`${branch(',')} ${branch('.')}` : sql`${branch('.')} ${branch(',')}`;
+  return sql`CASE ${mark ? sql`` : unsettled} ${branches} END`;
 }
 
 /** `texts` is a query with one column, `text`. */

@@ -9,7 +9,10 @@ import { LIMITS, mebibytes } from './limits.js';
 const CARRIAGE_RETURN = 0x0d;
 const BYTE_ORDER_MARK = Buffer.from('\ufeff');
 
-export type TextOptions = Pick<FileOptions, 'encoding'>;
+export interface TextOptions extends Pick<FileOptions, 'encoding'> {
+  /** Sunlake wrote the file itself, so it is UTF-8 whatever it starts with, and may expand without limit. */
+  isOwn?: boolean;
+}
 
 /**
  * The one way in: stored bytes to UTF-8 with `\n` line ends, whatever the compression, encoding and line ends were.
@@ -18,14 +21,17 @@ export type TextOptions = Pick<FileOptions, 'encoding'>;
 export async function* normalizedText(
   pieces: AsyncIterable<Buffer>,
   name: string,
-  { encoding }: TextOptions,
+  { encoding, isOwn }: TextOptions,
   maxLineBytes: number = LIMITS.lineBytes,
 ): AsyncGenerator<Buffer> {
   if (encoding !== undefined && !isKnownEncoding(encoding)) {
     throw new InputError(`Cannot read ${name}: "${encoding}" is not an encoding. Use a name such as windows-1250.`);
   }
-  const unpacked = chosenByStart(pieces, (start, all) => (isGzip(start) ? gunzipped(all, name) : all));
+  const unpacked = chosenByStart(pieces, (start, all) =>
+    isGzip(start) ? gunzipped(all, name, isOwn ? Infinity : LIMITS.gzipExpansion) : all,
+  );
   const narrow = chosenByStart(unpacked, (start, all) => {
+    if (isOwn) return all;
     refuseOtherFormats(start, name);
     const wide = wideEncodingOf(start);
     if (wide) return wideToUtf8(all, wide);

@@ -33,15 +33,15 @@ export async function secondPassRows(session: Session, rows: RawSql, transition:
   const marked = sql`SELECT *, wall_us >= ${startUs} AND wall_us < ${startUs + shiftUs} AS is_inside FROM (${rows})`;
   const order = await orderOf(session, marked, shiftUs);
   const hour = { startUs, shiftUs, longestStepUs: Math.max(order.stepUs * 1.5, SHORTEST_GAP_US) };
-  const inside = await session.materialize(rowsInside(marked, order.backward > order.forward, hour));
+  const placed = await session.materialize(rowsInside(marked, order.backward > order.forward, hour));
+  const inside = await session.materialize(withRepeats(placed));
+  await session.run(sql`DROP TABLE ${placed}`);
 
   const against = Math.min(order.forward, order.backward);
   const isShuffled = against >= 3 && against * 4 >= order.forward + order.backward;
   const byOrder = isShuffled || order.isInterleaved ? undefined : await byRuns(session, inside, hour);
   const result = await session.materialize(sql`
-    SELECT position, device FROM (SELECT *, ${byOrder ?? sql`is_repeat`} AS by_order FROM ${inside})
-    QUALIFY coalesce(by_values, CASE WHEN is_replay AND ${byOrder !== undefined}
-      THEN first_value(by_order) OVER (PARTITION BY device, wall_us, content ORDER BY turn) ELSE by_order END)`);
+    SELECT position, device FROM ${inside} WHERE coalesce(by_values, ${byOrder ?? sql`is_repeat`})`);
   await session.run(sql`DROP TABLE ${inside}`);
   return result;
 }
@@ -67,26 +67,36 @@ function orderOf(session: Session, marked: RawSql, shiftUs: number): Promise<Ord
     ) GROUP BY "stepUs"`);
 }
 
-/** The rows within the hour, with what their neighbours and their values say. `turn` is their place, oldest first. */
+/** The rows within the hour, with their neighbours and their run. `turn` is their place, oldest first. */
 function rowsInside(marked: RawSql, isReversed: boolean, hour: RepeatedHour): RawSql {
-  const neighbours = sql`
-    SELECT *, lag(wall_us) OVER file AS previous_us,
-      CASE WHEN NOT lag(is_inside) OVER file THEN previous_us END AS before_us,
-      CASE WHEN NOT lead(is_inside) OVER file THEN lead(wall_us) OVER file END AS after_us,
-      count(*) FILTER (wall_us >= ${hour.startUs + hour.shiftUs}) OVER file AS rows_beyond
-    FROM (SELECT *, position * ${isReversed ? -1 : 1} AS turn FROM (${marked}))
-    WINDOW file AS (PARTITION BY device ORDER BY turn) QUALIFY is_inside`;
-  const repeats = sql`
-    SELECT *, min(turn) OVER same AS first_turn, rows_beyond > min(rows_beyond) OVER same AS is_replay,
-      before_us IS NOT NULL OR coalesce(wall_us - previous_us NOT BETWEEN 1 AND ${hour.longestStepUs}, true) AS is_break
-    FROM (${neighbours}) WINDOW same AS (PARTITION BY device, wall_us, content)`;
+  const isBreak = sql`before_us IS NOT NULL OR coalesce(move NOT BETWEEN 1 AND ${hour.longestStepUs}, true)`;
   return sql`
-    SELECT position, device, turn, wall_us, content, before_us, after_us, is_replay, turn > first_turn AS is_repeat,
-      max(turn) FILTER (is_break) OVER (PARTITION BY device ORDER BY turn) AS run,
-      CASE WHEN min(first_turn) OVER stamp = max(first_turn) OVER stamp THEN NULL
-        WHEN first_turn = min(first_turn) OVER stamp THEN false
-        WHEN first_turn = max(first_turn) OVER stamp THEN true END AS by_values
-    FROM (${repeats}) WINDOW stamp AS (PARTITION BY device, wall_us)`;
+    SELECT position, device, turn, wall_us, content, before_us, after_us, rows_beyond,
+      max(if(${isBreak}, turn, NULL)) OVER (PARTITION BY device ORDER BY turn) AS run
+    FROM (
+      SELECT *, wall_us - lag(wall_us) OVER file AS move,
+        CASE WHEN NOT lag(is_inside) OVER file THEN lag(wall_us) OVER file END AS before_us,
+        CASE WHEN NOT lead(is_inside) OVER file THEN lead(wall_us) OVER file END AS after_us,
+        count(if(wall_us >= ${hour.startUs + hour.shiftUs}, 1, NULL)) OVER file AS rows_beyond
+      FROM (SELECT *, position * ${isReversed ? -1 : 1} AS turn FROM (${marked}))
+      WINDOW file AS (PARTITION BY device ORDER BY turn) QUALIFY is_inside
+    )`;
+}
+
+/** Adds what the other rows at the same stamp say. These are joins because a window for each stamp takes minutes. */
+function withRepeats(placed: RawSql): RawSql {
+  return sql`
+    WITH readings AS (
+      SELECT device, wall_us, content, min(turn) AS first_turn, min(run) AS first_run, min(rows_beyond) AS first_beyond
+      FROM ${placed} GROUP BY ALL
+    ), disputed AS (
+      SELECT device, wall_us, min(first_turn) AS earliest, max(first_turn) AS latest
+      FROM readings GROUP BY device, wall_us HAVING earliest < latest
+    )
+    SELECT position, device, turn, wall_us, content, before_us, after_us, run, turn > first_turn AS is_repeat,
+      if(rows_beyond > first_beyond, first_run, run) AS deciding_run,
+      CASE first_turn WHEN earliest THEN false WHEN latest THEN true END AS by_values
+    FROM ${placed} JOIN readings USING (device, wall_us, content) LEFT JOIN disputed USING (device, wall_us)`;
 }
 
 /** A condition that is true for the rows of the runs in the second pass. */
@@ -102,7 +112,7 @@ async function byRuns(session: Session, inside: RawSql, hour: RepeatedHour): Pro
     const own = runs.filter((run) => run.device === device);
     const choices = runsInSecondPass(own, hour);
     const second = own.filter((_, index) => choices[index]).map(({ run }) => run);
-    return sql`(device = ${device} AND run IN (SELECT unnest([${second}]::BIGINT[])))`;
+    return sql`(device = ${device} AND deciding_run IN (SELECT unnest([${second}]::BIGINT[])))`;
   });
   return sql`coalesce(${joinSql([sql`false`, ...conditions], ' OR ')}, false)`;
 }

@@ -131,3 +131,10 @@ describe('a file is refused by name and cause', () => {
     expect(error.message).toMatch(new RegExp(`^odd.file.*${cause}`));
   });
 });
+
+test.each(['[{}]', 'PAR1'])('a stream segment is never refused, even one that starts with %s', async (first) => {
+  const lines = [first, energyMessage(STAMP, '1,234'), energyMessage('01/02/2025 10:00', 1), energyMessage(STAMP, 1)];
+  const name = 'kafka_log_home_energy_consumption_2024-02-13.stream-10h-0123abcd.log.gz';
+  const { valid, rejects } = await read('home-log', gzipSync(`${lines.join('\n')}\n`), { name });
+  expect([valid, rejects.map(({ line }) => line)]).toEqual([1, [1, 2, 3]]);
+});
