@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
-import { existsSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
+import { existsSync, rmSync } from 'node:fs';
 import { rm, stat } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { extname, join } from 'node:path';
+import { newScratchFolder } from '../duck.js';
 
 interface CachedFile {
   path: string;
@@ -78,22 +78,8 @@ export class FileCache {
 /** One folder for each process. It goes when the process ends, or after a kill when the next one starts. */
 function cacheFolder(): string {
   if (processFolder && existsSync(processFolder)) return processFolder;
-  const prefix = `sunlake-cache-${process.getuid?.() ?? 0}-`;
-  for (const name of readdirSync(tmpdir()).filter((entry) => entry.startsWith(prefix))) {
-    const pid = Number.parseInt(name.slice(prefix.length), 10);
-    // In a container that restarts, the new process has the id of the killed one.
-    if (pid === process.pid || !isRunning(pid)) rmSync(join(tmpdir(), name), { recursive: true, force: true });
-  }
-  const folder = mkdtempSync(join(tmpdir(), `${prefix}${process.pid}-`));
+  const folder = newScratchFolder();
   process.once('exit', () => rmSync(folder, { recursive: true, force: true }));
   processFolder = folder;
   return folder;
-}
-
-function isRunning(pid: number): boolean {
-  try {
-    return process.kill(pid, 0);
-  } catch (error) {
-    return (error as NodeJS.ErrnoException).code !== 'ESRCH';
-  }
 }
