@@ -32,8 +32,8 @@ async function explainFailure(session: Session, query: RawSql): Promise<never> {
 
 function plain(value: DuckDBValue): unknown {
   if (typeof value !== 'object' || value === null) return value;
-  if (value instanceof duckdb.DuckDBTimestampTZValue && value.isFinite) return `${isoText(value.micros)}Z`;
-  if (value instanceof duckdb.DuckDBTimestampValue && value.isFinite) return isoText(value.micros);
+  if (value instanceof duckdb.DuckDBTimestampTZValue && fitsDate(value.micros)) return `${isoText(value.micros)}Z`;
+  if (value instanceof duckdb.DuckDBTimestampValue && fitsDate(value.micros)) return isoText(value.micros);
   if (value instanceof duckdb.DuckDBDecimalValue) return value.scale === 0 ? value.value : Number(value.toString());
   if (value instanceof duckdb.DuckDBListValue || value instanceof duckdb.DuckDBArrayValue)
     return value.items.map(plain);
@@ -45,6 +45,10 @@ function plain(value: DuckDBValue): unknown {
     return Object.fromEntries(value.entries.map((entry) => [String(plain(entry.key)), plain(entry.value)]));
   }
   return value.toString();
+}
+
+function fitsDate(micros: bigint): boolean {
+  return !Number.isNaN(new Date(Number(micros / 1000n)).getTime());
 }
 
 function isoText(micros: bigint): string {

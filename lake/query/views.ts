@@ -47,21 +47,42 @@ export async function createViews(
   const snapshots = await snapshotsAsOf(lake, [...named.keys()], asOf);
   const described = new Set(nodes.filter((node) => node.show_type === 'DESCRIBE').flatMap(nodesIn));
   const used: ContentFile[][] = [];
-  for (const table of asksAboutTables(nodes) ? tables : named.keys()) {
+  for (const [table, itsMentions] of named) {
     const reader = await readerOf(lake, table, snapshots.get(table));
     const files = new Map<string, ContentFile>();
-    for (const mention of (named.get(table) ?? []).filter((node) => !described.has(node))) {
+    for (const mention of itsMentions.filter((node) => !described.has(node))) {
       const conditions = isAlias(mention) ? [] : await conditionsOn(session, query, mention, reader.fields);
       for (const file of await reader.planner.filesMatching(conditions)) files.set(file.location, file);
     }
-    const [namespace, name] = [identifier(table.namespace), identifier(table.name)];
-    const rows = await reader.scanFiles(session, [...files.values()]);
-    await session.run(sql`CREATE SCHEMA IF NOT EXISTS ${namespace}; CREATE VIEW ${namespace}.${name} AS ${rows}`);
+    await createView(session, reader, [...files.values()]);
     used.push([...files.values()]);
   }
+  if (asksAboutTables(nodes))
+    await createEmptyViews(
+      lake,
+      session,
+      tables.filter((table) => !named.has(table)),
+    );
   const namespaces = [...new Set([...named.keys()].map((table) => table.namespace))].map(identifier);
   if (namespaces.length > 0) await session.run(sql`SET search_path = ${joinSql(namespaces, ',').text}`);
   return used.flat();
+}
+
+async function createView(session: Session, reader: TableReader, files: readonly ContentFile[]): Promise<void> {
+  const [namespace, name] = [identifier(reader.table.namespace), identifier(reader.table.name)];
+  const rows = await reader.scanFiles(session, files);
+  await session.run(sql`CREATE SCHEMA IF NOT EXISTS ${namespace}; CREATE VIEW ${namespace}.${name} AS ${rows}`);
+}
+
+/** For listings only. In a shared catalog, one table that cannot be read must not hide the others. */
+async function createEmptyViews(lake: Lake, session: Session, tables: readonly KnownTable[]): Promise<void> {
+  for (const table of tables) {
+    try {
+      await createView(session, await readerOf(lake, table), []);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+    }
+  }
 }
 
 function nameIn(node: SyntaxNode): string {

@@ -90,6 +90,8 @@ test('values are numbers and ISO text, whatever their type', async () => {
   const text = `SELECT wh, day, 1.50, 2::HUGEINT ** 1, day + TIME '09:15:00.005', day::TIMESTAMPTZ, {a: [day]} FROM homes`;
   const times = ['2025-01-01T09:15:00.005', '2025-01-01T00:00:00Z'];
   expect((await query(text)).rows).toEqual([[0.81, '2025-01-01', 1.5, 2, ...times, { a: ['2025-01-01'] }]]);
+  const extremes = ['infinity', '290000-01-01 00:00:00'];
+  expect((await query(`SELECT unnest(['${extremes.join("', '")}'])::TIMESTAMP`)).values).toEqual(extremes);
 });
 
 test('nothing but one read is run', async () => {

@@ -114,10 +114,13 @@ test('Sunlake and Spark take turns to write, compact and clean up one table', as
 });
 
 test.each(['snappy', 'zstd', 'uncompressed'])("Spark's manifests and data files are read as %s", async (codec) => {
-  const { inSpark, expectRows } = await sharedTable(codec);
+  const { lake, inSpark, expectRows } = await sharedTable(codec);
   const properties = ['avro', 'parquet', 'manifest'].map((kind) => `'write.${kind}.compression-codec' = '${codec}'`);
   await spark.sql(`ALTER TABLE ${inSpark} SET TBLPROPERTIES (${properties})`);
   await spark.sql(`UPDATE ${inSpark} SET wh = wh * 2`);
+  const [manifest] = (await spark.sql(`SELECT path FROM ${inSpark}.manifests`)).rows;
+  const header = String(await lake.storage.read(String(manifest?.path)));
+  expect(header).toMatch(new RegExp(`avro.codec.${{ zstd: 'zstandard', uncompressed: 'null' }[codec] ?? codec}`, 's'));
   await expectRows(dayRows(1, DAY, [2, 4]), dayRows(2, DAY, [6]));
 });
 
@@ -149,6 +152,9 @@ test("a table that Spark made is there for `sql`, and is not Sunlake's to write 
   await expect(removeOrphans(lake, table, { before: FAR_FUTURE })).rejects.toThrow('not created by Sunlake');
   const { stdout } = await sunlake(project, ['sql', '--format', 'csv', 'FROM theirs WHERE home = 1'], env);
   expect(stdout).toBe('home,price\n1,2.5\n');
+  await spark.sql('CREATE TABLE lake.Test_Space.nested AS SELECT array(1) AS items');
+  expect((await sunlake(project, ['sql', 'FROM nested'], env)).stderr).toContain('Column items has a type');
+  expect((await sunlake(project, ['sql', 'SHOW TABLES FROM Test_Space'], env)).stdout).toContain('theirs');
 });
 
 test.each([1, 2])('a Hadoop table of format %i is read from its folder, and never built over', async (version) => {
