@@ -7,10 +7,19 @@ import { JsonDocument } from './text/json.js';
 import { LIMITS } from './text/limits.js';
 import { wholeText } from './text/whole.js';
 
-/** The project's `sunlake.json`, or the defaults when there is none. */
+/** Every task reads the config, and validating thousands of homes takes most of a second. */
+let lastRead: { text: string; config: ProjectConfig } | undefined;
+
+/** The project's `sunlake.json`, or the defaults when there is none. The result is shared: do not change it. */
 export async function readProjectConfig(projectFolder: string): Promise<ProjectConfig> {
   const path = join(projectFolder, CONFIG_FILE);
-  const document = new JsonDocument(await textOrNothing(path), path);
+  const text = await textOrNothing(path);
+  if (lastRead?.text !== text) lastRead = { text, config: parseConfig(text, path) };
+  return lastRead.config;
+}
+
+function parseConfig(text: string, path: string): ProjectConfig {
+  const document = new JsonDocument(text, path);
   const config = document.as(projectConfig, document.value === undefined ? {} : document.value);
   for (const [index, { files }] of config.homes.entries()) {
     if (files.encoding === undefined || isKnownEncoding(files.encoding)) continue;

@@ -37,3 +37,11 @@ test.each([
     message: expect.stringContaining(message),
   });
 });
+
+test('an edit shows at the next read', async () => {
+  const folder = temporaryFolder();
+  for (const days of [1, 2]) {
+    writeFile(folder, 'sunlake.json', `{"retention_days": ${days}}`);
+    expect((await readProjectConfig(folder)).retention_days).toBe(days);
+  }
+});
