@@ -1,23 +1,12 @@
-import type { ColumnType, TableDeclaration } from '../schemas/table.js';
+import type { TableDeclaration } from '../schemas/table.js';
 import type { Session } from './duck.js';
 import { type RawSql, sql } from './sql.js';
+import { duckType } from './table/columns.js';
 import type { Filter, Lake, Partition, WriteResult } from './types.js';
-
-const JSON_TYPES: Record<ColumnType, string> = {
-  boolean: 'BOOLEAN',
-  int: 'INTEGER',
-  long: 'BIGINT',
-  float: 'FLOAT',
-  double: 'DOUBLE',
-  date: 'DATE',
-  timestamp: 'TIMESTAMP',
-  timestamptz: 'TIMESTAMPTZ',
-  string: 'VARCHAR',
-};
 
 /** A few objects as a parenthesised query with a table's columns. A key that an object lacks is NULL. */
 export function rowsQuery(table: Pick<TableDeclaration, 'columns'>, rows: readonly object[]): RawSql {
-  const structure = [Object.fromEntries(table.columns.map(({ name, type }) => [name, JSON_TYPES[type]]))];
+  const structure = [Object.fromEntries(table.columns.map((column) => [column.name, duckType(column).text]))];
   const fieldsOf = (row: object): object =>
     Object.fromEntries(table.columns.map(({ name }) => [name, wellFormed(Reflect.get(row, name) ?? null)]));
   const json = JSON.stringify(rows.map(fieldsOf));
