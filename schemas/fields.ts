@@ -1,9 +1,16 @@
 import { z } from 'zod';
 import { isLocalDate } from './dates.js';
 
+/** Asking `Intl` is slow, and thousands of homes share a few zones. */
+const knownZones = new Set(['UTC']);
+
 function isTimeZone(name: string): boolean {
   try {
-    return name === 'UTC' || Boolean(new Intl.DateTimeFormat('en-US', { timeZone: name }));
+    // Newer versions of Node take a bare offset too, which DuckDB does not.
+    if (/^[+-]/.test(name)) return false;
+    if (!knownZones.has(name)) new Intl.DateTimeFormat('en-US', { timeZone: name });
+    knownZones.add(name);
+    return true;
   } catch {
     return false;
   }
