@@ -61,10 +61,9 @@ async function auditMonths(batch: MonthBatch, planned: MonthRevision[]): Promise
   for (const audit of FACILITY_AUDITS) found.push(...(await runFacilityAudit(batch, audit)));
   const months = await stillCurrent(batch.scope, planned);
   const problems = found.filter((problem) => months.some(({ month }) => month === problem.month));
-  const passed = months.filter(
-    ({ month }) => !problems.some((problem) => problem.isBlocking && problem.month === month),
-  );
-  await recordMonths(batch.scope, FARMS, passed);
+  const failed = new Set(problems.filter(({ isBlocking }) => isBlocking).map(({ month }) => month));
+  const outcomes = months.map(({ month, revision }) => ({ month, revision: failed.has(month) ? 'failed' : revision }));
+  await recordMonths(batch.scope, FARMS, outcomes);
   return problems;
 }
 

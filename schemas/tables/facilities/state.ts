@@ -37,7 +37,7 @@ export const facilityMonths: TableDeclaration = {
   columns: [
     column('product', 'string', '`farms` or `homes`'),
     column('month', 'date', 'The first day of the month, in UTC'),
-    column('revision', 'string', 'A hash of the input files and the settings'),
+    column('revision', 'string', 'A hash of the input files and the settings; `failed` after a blocking audit'),
   ],
   grain: ['product', 'month'],
   partitionBy: [],
