@@ -1,13 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import {
-  Client,
-  Connection,
-  defaultGrpcRetryOptions,
-  isGrpcServiceError,
-  makeGrpcRetryInterceptor,
-} from '@temporalio/client';
+import type { Client } from '@temporalio/client';
 import { InputError, messageOf } from '../schemas/errors.js';
+import { clientSdk } from './client-sdk.js';
 import type { Target } from './target.js';
+
+const { Connection, defaultGrpcRetryOptions, isGrpcServiceError, makeGrpcRetryInterceptor } = clientSdk;
 
 const GRPC_NOT_FOUND = 5;
 /** Enough to ride out a restart of the server. */
@@ -51,7 +48,7 @@ async function connectOnce({ namespace, connection: options }: Target): Promise<
     const describe = (): Promise<unknown> => connection.workflowService.describeNamespace({ namespace });
     await connection.withDeadline(Date.now() + ATTEMPT_MS, describe);
     hasAnswered = true;
-    return new Client({ connection, namespace });
+    return new clientSdk.Client({ connection, namespace });
   } catch (error) {
     await connection.close();
     throw error;

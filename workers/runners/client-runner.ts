@@ -1,9 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { ApplicationFailure, type Client, WorkflowFailedError } from '@temporalio/client';
+import type { Client } from '@temporalio/client';
 import { causeOf } from '../../schemas/errors.js';
+import { clientSdk } from '../client-sdk.js';
 import { TASK_QUEUE } from '../target.js';
 import type { Runner, RunnerOptions } from './runner.js';
 import { followHistory, watchPendingWork } from './watch.js';
+
+const { ApplicationFailure, WorkflowFailedError } = clientSdk;
 
 type Execution = { workflowId: string; runId: string };
 

@@ -1,6 +1,7 @@
 import type { Client, WorkflowHandle } from '@temporalio/client';
-import { defaultPayloadConverter, type Payload } from '@temporalio/common';
+import type { Payload } from '@temporalio/common';
 import type { Heartbeat } from '../activity.js';
+import { clientSdk } from '../client-sdk.js';
 import type { ProgressListener } from '../progress.js';
 import { repeat } from '../repeat.js';
 import { TASK_QUEUE } from '../target.js';
@@ -91,5 +92,5 @@ export function watchPendingWork(client: Client, workflowId: string, progress: P
 }
 
 function decode<Value = string>(payload: Payload | null | undefined): Value | undefined {
-  return payload ? defaultPayloadConverter.fromPayload<Value>(payload) : undefined;
+  return payload ? clientSdk.defaultPayloadConverter.fromPayload<Value>(payload) : undefined;
 }
