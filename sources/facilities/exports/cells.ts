@@ -44,8 +44,11 @@ export class CellReader {
   /** Settles how a batch writes its numbers and times. */
   async prepare(session: Session, rows: CsvRow[]): Promise<void> {
     const { name, head, kind } = this.file;
-    const textsOf = (wanted: (column: Column) => boolean): Set<string> =>
-      new Set(this.columns.filter(wanted).flatMap(({ index }) => rows.map(({ cells }) => cells[index] ?? '')));
+    const textsOf = (wanted: (column: Column) => boolean): Set<string> => {
+      const texts = new Set<string>();
+      for (const { index } of this.columns.filter(wanted)) for (const { cells } of rows) texts.add(cells[index] ?? '');
+      return texts;
+    };
     const numbers = textsOf(({ type }) => type === 'double');
     this.mark = decimalMarkOf(numbers, { name, delimiter: head.delimiter, decimal: this.options.decimal });
     const times = textsOf((column) => [...kind.timeColumns, ...TIMES_IN_UTC].includes(column.name));

@@ -1,5 +1,6 @@
+import { writeFile } from 'node:fs/promises';
 import { replaceWhere, rowsQuery } from '../../../lake/rows.js';
-import { identifier, type RawSql, sql } from '../../../lake/sql.js';
+import { exactPath, identifier, sql } from '../../../lake/sql.js';
 import type { FacilitiesImportInput } from '../../../schemas/facilities/inputs.js';
 import { column } from '../../../schemas/table.js';
 import { facilityRejectedRows } from '../../../schemas/tables/facilities/state.js';
@@ -36,6 +37,8 @@ export interface ImportJob extends Store {
 
 interface Reading {
   source: ExportFile;
+  /** Among the files of its kind. */
+  number: number;
   counts: ImportedFile;
   rejects: { file: string; line: number; reason: string; text: string }[];
 }
@@ -70,8 +73,9 @@ async function importKind(
   const { session } = job;
   const shape = { columns: [...table.columns, ...PLACE_COLUMNS] };
   const staged = await session.materialize(sql`FROM ${rowsQuery(shape, [])}`);
+  const scratch = session.scratchPath('.json');
   const readings: Reading[] = [];
-  for (const [file_number, source] of files.entries()) {
+  for (const [number, source] of files.entries()) {
     const counts = {
       file: source.name,
       table: table.name,
@@ -80,14 +84,10 @@ async function importKind(
       rows_duplicate: 0,
       rows_rejected: 0,
     };
-    const reading: Reading = { source, counts, rejects: [] };
-    for await (const rows of readFile(job, reading, options)) {
-      await session.run(
-        sql`INSERT INTO ${staged} FROM ${rowsQuery(
-          shape,
-          rows.map((row) => ({ ...row, file_number })),
-        )}`,
-      );
+    const reading: Reading = { source, number, counts, rejects: [] };
+    for await (const rows of rowsOf(job, reading, options)) {
+      await writeFile(scratch, rows.map((row) => JSON.stringify(row)).join('\n'));
+      await session.run(sql`COPY ${staged} FROM ${exactPath(scratch)} (FORMAT json)`);
     }
     readings.push(reading);
   }
@@ -97,18 +97,18 @@ async function importKind(
       PARTITION BY ${table.grain.map(identifier)} ORDER BY ingest_timestamp DESC, file_number DESC, line DESC)`);
   const found = await session.rows<{ file_number: number; rowCount: number; isStamped: boolean }>(sql`
     SELECT file_number, count(*) AS "rowCount", bool_and(is_stamped = 1) AS "isStamped" FROM ${kept} GROUP BY ALL`);
-  const rows: RawSql = sql`SELECT * EXCLUDE (${PLACE_COLUMNS.map(({ name }) => identifier(name))}) FROM ${kept}`;
+  const rows = sql`SELECT * EXCLUDE (${PLACE_COLUMNS.map(({ name }) => identifier(name))}) FROM ${kept}`;
   await upsert(job, table, rows, { keepsStamps: found.every(({ isStamped }) => isStamped) });
-  for (const [index, { counts }] of readings.entries()) {
-    counts.rows_loaded = found.find(({ file_number }) => file_number === index)?.rowCount ?? 0;
+  for (const { number, counts } of readings) {
+    counts.rows_loaded = found.find(({ file_number }) => file_number === number)?.rowCount ?? 0;
     counts.rows_duplicate = counts.rows_read - counts.rows_rejected - counts.rows_loaded;
   }
   return readings;
 }
 
-async function* readFile(
+async function* rowsOf(
   job: ImportJob,
-  { source, counts, rejects }: Reading,
+  { source, number, counts, rejects }: Reading,
   options: ReadingOptions,
 ): AsyncGenerator<BronzeRow[]> {
   const reader = new CellReader(source, options);
@@ -118,7 +118,7 @@ async function* readFile(
     counts.rows_read += batch.length;
     yield batch.flatMap(({ line, cells }) => {
       try {
-        return [Object.assign(reader.read(cells), { line })];
+        return [Object.assign(reader.read(cells), { file_number: number, line })];
       } catch (error) {
         if (!(error instanceof Rejection)) throw error;
         const text = cells.join(source.head.delimiter).slice(0, LIMITS.rejectTextCharacters);
