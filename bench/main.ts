@@ -5,14 +5,16 @@ import { messageOf } from '../schemas/errors.js';
 import { counted } from '../schemas/text.js';
 import type { Figure, Measure } from './figures.js';
 import { day } from './measures/day.js';
+import { importLog } from './measures/import.js';
 import { logs } from './measures/logs.js';
 import { days, homes } from './measures/scale.js';
 import { startup } from './measures/startup.js';
+import { stream } from './measures/stream/index.js';
 import { tenfold } from './measures/tenfold.js';
 import { isolateEnvironment } from './project.js';
 import { parseSettings } from './settings.js';
 
-const MEASURES: Record<string, Measure> = { day, tenfold, logs, days, homes, startup };
+const MEASURES: Record<string, Measure> = { day, tenfold, logs, days, homes, startup, import: importLog, stream };
 
 const settings = parseSettings(Object.keys(MEASURES));
 isolateEnvironment();
