@@ -105,20 +105,15 @@ export class ImportLedger {
       sql`SELECT file_id AS id, list(line) AS lines FROM ${known} GROUP BY ALL`,
     );
     const storedLines = new Map(stored.map(({ id, lines }) => [id, new Set(lines)]));
-    const appender = await Appender.open(session, {
-      file_id: 'DOUBLE',
-      line: 'DOUBLE',
-      reason: 'VARCHAR',
-      text: 'VARCHAR',
-    });
+    const appender = await Appender.open(session, ['file_id', 'line'], ['reason', 'text']);
     for (const file of files) {
       const isNew = file.rejects.some(({ line }) => !storedLines.get(file.file_id)?.has(line));
       const sheet = isNew ? await this.sheetOf(file) : undefined;
       for (const { line, reason } of file.rejects) {
-        appender.add([file.file_id, line, reason, sheet?.lineText(line).slice(0, LIMITS.rejectTextCharacters) ?? null]);
+        appender.add([file.file_id, line], reason, sheet?.lineText(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
       }
     }
-    return sql`(SELECT file_id::BIGINT AS file_id, line, reason, coalesce(fresh.text, known.text) AS text
+    return sql`(SELECT file_id::BIGINT AS file_id, line, reason, coalesce(known.text, fresh.text) AS text
       FROM ${appender.close()} AS fresh LEFT JOIN ${known} AS known USING (file_id, line))`;
   }
 

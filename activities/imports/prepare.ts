@@ -48,7 +48,7 @@ export async function prepareFiles(scope: HomeScope, paths: string[], options: P
     const isRepeat = taken.has(file);
     taken.add(file);
     if (isRepeat || (isKnown && !options.isDryRun && !options.needsMapping)) return { repeated: file };
-    const plan = await planFile(bytes, path, mapping, scope.home.files);
+    const plan = await planFile(bytes, path, mapping, { ...scope.home.files, isCheckOnly: true });
     if (plan) collectOffsets(plan, prepared.offsets);
     if (!options.isDryRun) await originals.keep(file, bytes);
     const kept = { file, origin: resolve(path), fingerprint, size_bytes: bytes.length, mapping };

@@ -32,9 +32,9 @@ export async function planFile(
   bytes: Buffer,
   name: string,
   given: ImportMapping,
-  { date_order, decimal, encoding }: FileOptions,
+  { date_order, decimal, encoding, isCheckOnly = false }: FileOptions & { isCheckOnly?: boolean },
 ): Promise<Plan | undefined> {
-  const found = findTable(await openSheet(bytes, name, { encoding, ...given }), given);
+  const found = findTable(await openSheet(bytes, name, { encoding, ...given }), given, isCheckOnly);
   const { table, preset } = found;
   if (table.rows.length === 0) return undefined;
   const mapping = overlaid({ date_order, decimal }, found.mapping, given);
@@ -66,14 +66,16 @@ export function overlaid(...mappings: (ImportMapping | undefined)[]): ImportMapp
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined).sort(([a], [b]) => +(a > b) - +(a < b)));
 }
 
-function findTable(sheet: Sheet, given: ImportMapping): { table: Table; preset?: Preset; mapping?: ImportMapping } {
+function findTable(
+  sheet: Sheet,
+  given: ImportMapping,
+  isCheckOnly: boolean,
+): { table: Table; preset?: Preset; mapping?: ImportMapping } {
   // Someone who numbers the columns of a headerless file means its own columns, whatever it looks like.
   const isNumbered = given.columns?.some(({ column }) => /^#?\d+$/.test(column));
-  const special = PRESETS.reduce<Table | undefined>(
-    (table, preset) => table ?? (isNumbered ? undefined : preset.layOut?.(sheet)),
-    undefined,
-  );
-  const table = special ?? tableOf(sheet, given);
+  let table: Table | undefined;
+  for (const preset of isNumbered ? [] : PRESETS) table ??= preset.layOut?.(sheet, isCheckOnly);
+  table ??= tableOf(sheet, given);
   for (const preset of PRESETS) {
     const mapping = preset.mappingFor(table);
     if (mapping) return { table, preset, mapping };

@@ -8,6 +8,8 @@ import type { Reading } from './reading.js';
 const OUTCOMES = ['blank', 'duplicate', 'conflicting', 'loaded', 'rejected'] as const;
 const [BLANK, REJECTED] = [OUTCOMES.indexOf('blank'), OUTCOMES.indexOf('rejected')];
 
+const NO_DAY = 1e6;
+
 export interface DayCounts {
   local_date: LocalDate;
   rows_loaded: number;
@@ -22,14 +24,16 @@ export class FileAccount {
   private readonly days: number[] = [];
   private readonly reasons = new Map<number, string>();
 
-  add(reading: Reading, calendar: Calendar): void {
-    const { line, problem, atMs } = reading;
-    const outcome = problem ? REJECTED : reading.isSound ? OUTCOMES.indexOf(reading.outcome) : BLANK;
-    while (this.outcomes.length <= line) this.days[this.outcomes.push(-1) - 1] = Number.POSITIVE_INFINITY;
-    this.outcomes[line] = Math.max(this.outcomes[line] ?? -1, outcome);
-    if (!Number.isNaN(atMs)) this.days[line] = Math.min(this.days[line] ?? 0, calendar.dayOf(atMs));
-    const known = problem && this.reasons.get(line);
-    if (problem && !(known && known < problem)) this.reasons.set(line, problem);
+  add(readings: Reading[], calendar: Calendar): void {
+    for (const reading of readings) {
+      const { line, problem, atMs } = reading;
+      const outcome = problem ? REJECTED : reading.isSound ? OUTCOMES.indexOf(reading.outcome) : BLANK;
+      while (this.outcomes.length <= line) this.days[this.outcomes.push(-1) - 1] = NO_DAY;
+      this.outcomes[line] = Math.max(this.outcomes[line] ?? -1, outcome);
+      if (!Number.isNaN(atMs)) this.days[line] = Math.min(this.days[line] ?? 0, calendar.dayOf(atMs));
+      const known = problem && this.reasons.get(line);
+      if (problem && !(known && known < problem)) this.reasons.set(line, problem);
+    }
   }
 
   summary(): { days: DayCounts[]; rowsRejected: number; rejects: { line: number; reason: string }[] } {

@@ -17,14 +17,14 @@ export interface Flow {
 
 /** Devices add up, and only a reading of the whole home competes with those of other devices. */
 export function resolveOverlaps(readings: Reading[], flow: Flow): void {
-  const sorted = readings.filter(({ spanMs }) => spanMs > 0).sort((a, b) => a.startMs - b.startMs);
+  const sorted = readings.sort((a, b) => a.startMs - b.startMs);
   for (let from = 0, to = 0; from < sorted.length; from = to) {
     const first = sorted[to++] as Reading;
     for (let endMs = first.endMs; (sorted[to]?.startMs ?? endMs) < endMs; to++) {
       endMs = Math.max(endMs, sorted[to]?.endMs ?? 0);
     }
-    if (to === from + 1) keepParts(first, [[first.startMs, first.endMs]], flow.energyOf(first), flow.keep);
-    else resolveCluster(sorted.slice(from, to), flow);
+    if (to > from + 1 || first.likelyStartMs) resolveCluster(sorted.slice(from, to), flow);
+    else flow.keep(first, first.startMs, first.endMs, flow.energyOf(first));
   }
 }
 

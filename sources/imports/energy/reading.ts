@@ -3,6 +3,8 @@ import type { Channel } from '../../../schemas/imports/mapping.js';
 /** A channel of one file. */
 export interface Source extends Channel {
   fileId: number;
+  /** Its place among the file's channels. */
+  index: number;
   readings: Reading[];
 }
 
@@ -57,7 +59,7 @@ export function powerW(energyWh: number, spanMs: number): number {
 /** The most power that is believed: ten times what is seldom exceeded, and at least what any home could draw. */
 export function powerLimitW(powersW: number[], stated: number | undefined): number {
   if (stated) return stated;
-  const positive = Float64Array.from(powersW.filter((power) => power > 0)).sort();
+  const positive = new Float64Array(powersW.filter((power) => power > 0)).sort();
   const seldomExceededW = positive[Math.floor((positive.length - 1) * 0.9)] ?? 0;
   return Math.min(ANY_LIMIT_W, Math.max(HOUSEHOLD_LIMIT_W, 10 * seldomExceededW));
 }

@@ -26,7 +26,7 @@ const HOUR = /^(?:hour(?:ending|beginning)?|hr|time|uur|stunde|heure|hora)$/;
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
 
 export function clockOf(table: Table, mapping: ImportMapping): Clock {
-  const sample = table.rows.slice(0, 50);
+  const sample = table.rows.slice(0, 20);
   const forms = table.headings.map((_, index) =>
     commonest(sample.flatMap(({ cells }) => (cells[index] ? [stampFormOf(cells[index])] : []))),
   );

@@ -45,6 +45,8 @@ export function isNumber(cell: string): boolean {
 
 /** A row of data shows the delimiter more surely than a title or a header. */
 function delimiterOf(lines: string[]): string {
+  // A log with no header, of which there may be thousands, needs no search.
+  if (/^[\d:T-]{10,},[\d,.e+-]+$/.test(lines[0] ?? '')) return ',';
   const start = lines.slice(0, LIMITS.linesAboveHeader + 1).join('\n');
   const hasStamp = (cells: string[]): boolean => cells.length > 1 && cells.some(stampFormOf);
   const head =
@@ -57,7 +59,8 @@ function delimiterOf(lines: string[]): string {
 /** Line by line, so that a stray quote spoils one row and not the rest, and plain lines skip the CSV parser. */
 function* rowsOf(lines: string[], delimiter: string): Generator<CsvRow> {
   for (let index = 0; index < lines.length; index++) {
-    const [line, text = ''] = [index + 1, lines[index]];
+    const line = index + 1;
+    const text = lines[index] as string;
     const extraLines = text.includes('"') ? linesRunOnInto(lines, index, delimiter) : 0;
     const cells = cellsIn(extraLines ? lines.slice(index, line + extraLines).join(' ') : text, delimiter);
     index += extraLines;

@@ -22,6 +22,7 @@ const SPREADSHEET_DAY_OF_1970 = 25_569;
 export type StampForm = 'stamp' | 'date' | 'epoch' | 'clock';
 
 export function stampFormOf(cell: string): StampForm | undefined {
+  if (/^-?\d{0,7}(?:\.\d*)?$/.test(cell)) return undefined;
   const text = unguarded(cell);
   if (DATE_AND_TIME.test(text)) return 'stamp';
   if (DATE_ONLY.test(text) || MONTH_ONLY.test(text)) return 'date';

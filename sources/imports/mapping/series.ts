@@ -89,7 +89,7 @@ function nameOf({ headings }: Table, index: number): string {
 }
 
 function unitInCells(rows: Row[], column: number): Unit | undefined {
-  return rows.slice(0, 500).flatMap(({ cells }) => splitCell(cells[column] ?? '').unit ?? [])[0];
+  return splitCell(rows.find(({ cells }) => /[1-9]/.test(cells[column] ?? ''))?.cells[column] ?? '').unit;
 }
 
 function findEntityColumn(table: Table, clock: Clock, headed: number[], mapping: ImportMapping): number | undefined {

@@ -6,6 +6,7 @@ import type { Draft } from './drafts.js';
 import { numbersOf, splitCell } from './series.js';
 
 const POSITIVE: Partial<Record<Role, string>> = { grid: 'importing', battery: 'discharging' };
+const MINUS_SIGNS = '-\u2212';
 /** An inverter on standby never draws this much, in W or in Wh a reading. */
 const BEYOND_STANDBY = 300;
 
@@ -29,7 +30,7 @@ export function settleSigns(drafts: Draft[], mark: DecimalMark, isStated: boolea
 }
 
 function isWrittenNegative({ series, role, unit = 'W' }: Draft, mark: DecimalMark): boolean {
-  const sample = series.rows.some(({ cells }) => /^[-−]/.test(cells[series.column] ?? ''))
+  const sample = series.rows.some(({ cells }) => MINUS_SIGNS.includes(cells[series.column]?.[0] ?? '0'))
     ? numbersOf(series, mark)
     : [];
   const isMostlyNegative = sumOf(sample, (value) => value) < -0.9 * sumOf(sample, Math.abs);

@@ -100,7 +100,18 @@ function firstMatch<Value>(table: [Value, RegExp][], text: string): Value | unde
   return table.find(([, pattern]) => pattern.test(text))?.[0];
 }
 
+const MOST_REMEMBERED = 1000;
+const meanings = new Map<string, Meaning>();
+
+/** Thousands of files may have the same headings. */
 export function meaningOf(heading: string): Meaning {
+  if (meanings.size === MOST_REMEMBERED) meanings.clear();
+  const meaning = meanings.get(heading) ?? workOutMeaning(heading);
+  meanings.set(heading, meaning);
+  return meaning;
+}
+
+function workOutMeaning(heading: string): Meaning {
   const text = spaced(heading);
   const unit = [...text.matchAll(/\b([km]?w) ?(h?)\b|\b(kilo)?watts? ?(hours?)?\b/g)]
     .map(([, short, hour, kilo, hours]) => (short ? short + hour : `${kilo ? 'k' : ''}w${hours ? 'h' : ''}`))

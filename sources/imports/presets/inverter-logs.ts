@@ -21,12 +21,12 @@ function inverterLog(name: string, stamp: RegExp, unit: Unit, places: Places): P
   return {
     name,
     telemetry: [2, 3, 4, 5, 6],
-    layOut(sheet: Sheet): Table | undefined {
+    layOut(sheet: Sheet, isCheckOnly: boolean): Table | undefined {
       const start = firstRows(sheet);
       const hasHeader = start.some(({ cells }) => cells.filter((cell) => /^"?[a-z]{2}/i.test(cell)).length > 2);
       if (hasHeader || start.filter(fits).length <= start.length / 2) return undefined;
       const rows: Row[] = [];
-      for (const row of sheet.rows()) {
+      for (const row of isCheckOnly ? start : sheet.rows()) {
         const place = places[row.cells.length];
         if (place || row.line !== sheet.unendedLine) rows.push(laidOut(row, place));
       }

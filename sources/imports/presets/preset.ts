@@ -6,8 +6,11 @@ import type { Context, Draft } from '../mapping/drafts.js';
 /** What is known of a vendor's files, as a mapping. The user's flags go over it. */
 export interface Preset {
   name: string;
-  /** For a format whose rows the general rules cannot lay out. Undefined for a file of another format. */
-  layOut?(sheet: Sheet): Table | undefined;
+  /**
+   * For a format whose rows the general rules cannot lay out. Undefined for a file of another format. For a mere check
+   * its first rows will do.
+   */
+  layOut?(sheet: Sheet, isCheckOnly: boolean): Table | undefined;
   /** Undefined for a file of another format. */
   mappingFor(table: Table): ImportMapping | undefined;
   /** Fills in what the format implies and its headings do not say. Returns warnings. */

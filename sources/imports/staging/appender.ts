@@ -1,35 +1,50 @@
-import { DOUBLE, type DuckDBAppender, DuckDBDataChunk, type DuckDBType, VARCHAR } from '@duckdb/node-api';
+import {
+  DOUBLE,
+  type DuckDBAppender,
+  DuckDBDataChunk,
+  type DuckDBType,
+  type DuckDBVector,
+  VARCHAR,
+} from '@duckdb/node-api';
 import type { Session } from '../../../lake/duck.js';
-import { identifier, type RawSql, raw, sql } from '../../../lake/sql.js';
+import { identifier, type RawSql, sql } from '../../../lake/sql.js';
 
 const CHUNK_ROWS = 2048;
-const TYPES = { DOUBLE, VARCHAR };
 
-type Cell = number | string | null;
-
-/** Millions of rows into a temporary table. A call for each cell would cost more than all the rest of an import. */
+/**
+ * Millions of rows into a temporary table, a chunk at a time. DuckDB's client is slow with NULL, so a missing number is
+ * given as NaN.
+ */
 export class Appender {
-  private rows: Cell[][] = [];
+  private readonly numbers: Float64Array[];
+  private readonly texts: string[][];
+  private rowCount = 0;
 
   private constructor(
     private readonly table: RawSql,
     private readonly appender: DuckDBAppender,
-    private readonly types: DuckDBType[],
-  ) {}
-
-  static async open(session: Session, columns: Record<string, keyof typeof TYPES>): Promise<Appender> {
-    const nulls = Object.entries(columns).map(([name, type]) => sql`NULL::${raw(type)} AS ${identifier(name)}`);
-    const table = await session.materialize(sql`SELECT ${nulls} LIMIT 0`);
-    const appender = await session.connection.createAppender(table.text.slice(1, -1), 'main', 'temp');
-    return new Appender(
-      table,
-      appender,
-      Object.values(columns).map((type) => TYPES[type]),
-    );
+    private readonly columns: { numbers: string[]; texts: string[] },
+  ) {
+    this.numbers = columns.numbers.map(() => new Float64Array(CHUNK_ROWS));
+    this.texts = columns.texts.map(() => []);
   }
 
-  add(row: Cell[]): void {
-    if (this.rows.push(row) === CHUNK_ROWS) this.flush();
+  static async open(session: Session, numbers: string[], texts: string[] = []): Promise<Appender> {
+    const columns = [
+      ...numbers.map((name) => sql`NULL::DOUBLE AS ${identifier(name)}`),
+      ...texts.map((name) => sql`NULL::VARCHAR AS ${identifier(name)}`),
+    ];
+    const table = await session.materialize(sql`SELECT ${columns} LIMIT 0`);
+    const appender = await session.connection.createAppender(table.text.slice(1, -1), 'main', 'temp');
+    return new Appender(table, appender, { numbers, texts });
+  }
+
+  add(numbers: ArrayLike<number>, ...texts: string[]): void {
+    const row = this.rowCount++;
+    for (let index = 0; index < numbers.length; index++)
+      (this.numbers[index] as Float64Array)[row] = numbers[index] as number;
+    for (let index = 0; index < texts.length; index++) (this.texts[index] as string[])[row] = texts[index] as string;
+    if (this.rowCount === CHUNK_ROWS) this.flush();
   }
 
   /** Returns the table. */
@@ -40,10 +55,18 @@ export class Appender {
   }
 
   private flush(): void {
-    if (this.rows.length === 0) return;
-    const chunk = DuckDBDataChunk.create(this.types, this.rows.length);
-    chunk.setRows(this.rows);
+    if (this.rowCount === 0) return;
+    const types: DuckDBType[] = [...this.columns.numbers.map(() => DOUBLE), ...this.columns.texts.map(() => VARCHAR)];
+    const chunk = DuckDBDataChunk.create(types, this.rowCount);
+    for (const [index, values] of this.numbers.entries()) this.fill(chunk.getColumnVector(index), values);
+    for (const [index, values] of this.texts.entries())
+      this.fill(chunk.getColumnVector(this.numbers.length + index), values);
     this.appender.appendDataChunk(chunk);
-    this.rows = [];
+    this.rowCount = 0;
+  }
+
+  private fill(vector: DuckDBVector, values: ArrayLike<number | string>): void {
+    for (let row = 0; row < this.rowCount; row++) vector.setItem(row, values[row] as number | string);
+    vector.flush();
   }
 }

@@ -8,27 +8,29 @@ const PLACEHOLDER = /^(?:-+|–|n\/?a|#n\/a|-?nan|null|none|nil|unknown|unavaila
 
 /** With neither a value nor a problem, the cell is blank. */
 export interface Cell {
-  value: number | null;
-  problem: string | null;
+  /** NaN when there is none. */
+  value: number;
+  problem?: string;
   /** It is not what a logger writes for a missing value, so it may be a sign of a wrong mapping. */
   isUnreadable?: boolean;
 }
 
-const BLANK: Cell = { value: null, problem: null };
+const BLANK: Cell = { value: Number.NaN };
 
 export function readCell(row: Row, { channel, columns }: MappedChannel, mark: DecimalMark): Cell {
-  if (row.problem) return { value: null, problem: row.problem, isUnreadable: !row.problem.includes('did not answer') };
+  if (row.problem)
+    return { value: Number.NaN, problem: row.problem, isUnreadable: !row.problem.includes('did not answer') };
   let sum: number | null = null;
   for (const column of columns) {
     const text = row.cells[column] ?? '';
     const value = text === '' ? undefined : (parseNumber(text, mark) ?? numberWithUnit(text, channel.unit, mark));
     if (value !== undefined) sum = (sum ?? 0) + value;
-    else if (PLACEHOLDER.test(text)) return { value: null, problem: `${channel.heading} is "${text}"` };
-    else if (text) return { value: null, problem: `${channel.heading} is not a number`, isUnreadable: true };
+    else if (PLACEHOLDER.test(text)) return { value: Number.NaN, problem: `${channel.heading} is "${text}"` };
+    else if (text) return { value: Number.NaN, problem: `${channel.heading} is not a number`, isUnreadable: true };
     // A tariff that is not running has no energy, but a sum of counters needs them all.
     else if (channel.kind === 'daily' || channel.kind === 'lifetime') return BLANK;
   }
-  return { value: sum, problem: null };
+  return { value: sum ?? Number.NaN };
 }
 
 /** `850 W` in a column of kW. */

@@ -7,14 +7,10 @@ import type { Channel } from '../../../schemas/imports/mapping.js';
 import { withThousands } from '../../../schemas/text.js';
 import { settleDateOrder } from '../../time/date-order.js';
 import type { DateOrder } from '../../time/stamps.js';
-import type { Row } from '../layout/table.js';
-import type { Plan } from '../plan.js';
-import { Appender } from './appender.js';
-import { readCell } from './cells.js';
-import { placeInTime, type StampRules } from './instants.js';
 
-export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
-const NO_TELEMETRY = TELEMETRY_COLUMNS.map(() => null);
+import type { Plan } from '../plan.js';
+import { CellTable, TELEMETRY_COLUMNS } from './cell-table.js';
+import { placeInTime, type StampRules } from './instants.js';
 
 export interface StagedFile {
   id: number;
@@ -43,22 +39,15 @@ interface Entry extends StagedFile {
 export class Stage {
   private readonly entries: Entry[] = [];
   private readonly failures: Staged['failures'] = [];
-  private position = 0;
 
   private constructor(
     private readonly session: Session,
     private readonly home: HomeConfig,
-    private readonly appender: Appender,
+    private readonly cells: CellTable,
   ) {}
 
   static async open(session: Session, home: HomeConfig): Promise<Stage> {
-    const numbers = ['file', 'line', 'position', 'channel', 'value', 'unreadable', ...TELEMETRY_COLUMNS];
-    const columns = { stamp: 'VARCHAR', end_stamp: 'VARCHAR', problem: 'VARCHAR' } as const;
-    const appender = await Appender.open(session, {
-      ...columns,
-      ...Object.fromEntries(numbers.map((name) => [name, 'DOUBLE'])),
-    });
-    return new Stage(session, home, appender);
+    return new Stage(session, home, await CellTable.open(session));
   }
 
   /** A file with no plan has no rows. */
@@ -71,7 +60,7 @@ export class Stage {
       hasEndStamps: plan?.clock.endStampOf !== undefined,
     };
     const channels = plan?.channels.map(({ channel }) => channel) ?? [];
-    const isUnordered = plan && this.addCells(id, plan);
+    const isUnordered = plan && this.cells.add(id, plan);
     const head = isUnordered ? plan.table.above.map(({ cells }) => cells.join(' ')).join('\n') : undefined;
     this.entries.push({
       id,
@@ -86,7 +75,7 @@ export class Stage {
   }
 
   async finish(): Promise<Staged> {
-    const cells = this.appender.close();
+    const cells = this.cells.close();
     for (const entry of this.entries) await this.settleOrder(entry, cells);
     const queries: RawSql[] = [];
     for (const group of groupBy(this.sound(), ({ rules }) => JSON.stringify(rules)).values()) {
@@ -101,7 +90,7 @@ export class Stage {
         ' UNION ALL BY NAME ',
       ),
     );
-    await this.session.run(sql`DROP TABLE ${cells}`);
+
     await this.review(placed);
     const common = sql`file::BIGINT AS file_id, line::BIGINT AS line, make_timestamptz(at_us) AS "timestamp"`;
     const rows = sql`${placed} WHERE ${isOneOf(this.sound())}`;
@@ -113,36 +102,6 @@ export class Stage {
       telemetry: sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
         FROM ${rows} AND temperature_c IS NOT NULL AND at_us IS NOT NULL)`,
     };
-  }
-
-  /** Says whether any date could be read with its day and month swapped. */
-  private addCells(id: number, { channels, clock, decimal, telemetry }: Plan): boolean {
-    const telemetryOf = ({ cells, problem }: Row): (number | null)[] =>
-      telemetry && !problem
-        ? telemetry.map((index) => Number.parseFloat(cells[index] ?? '')).map(orNull)
-        : NO_TELEMETRY;
-    let isUnordered = false;
-    for (const [index, channel] of channels.entries()) {
-      for (const row of channel.rows) {
-        const [stamp, end] = [clock.stampOf(row), clock.endStampOf?.(row) ?? null];
-        const { value, problem, isUnreadable } = readCell(row, channel, decimal);
-        const extras = index === 0 ? telemetryOf(row) : NO_TELEMETRY;
-        isUnordered ||= !/^\d{4}/.test(stamp);
-        this.appender.add([
-          stamp,
-          end,
-          problem,
-          id,
-          row.line,
-          this.position++,
-          index,
-          value,
-          isUnreadable ? 1 : 0,
-          ...extras,
-        ]);
-      }
-    }
-    return isUnordered;
   }
 
   private async settleOrder(entry: Entry, cells: RawSql): Promise<void> {
@@ -193,8 +152,4 @@ export class Stage {
 
 function isOneOf(files: StagedFile[]): RawSql {
   return sql`file IN (SELECT unnest([${files.map(({ id }) => id)}]::DOUBLE[]))`;
-}
-
-function orNull(value: number): number | null {
-  return Number.isNaN(value) ? null : value;
 }

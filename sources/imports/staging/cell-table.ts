@@ -1,0 +1,62 @@
+import type { Session } from '../../../lake/duck.js';
+import { identifier, type RawSql, sql } from '../../../lake/sql.js';
+import type { Plan } from '../plan.js';
+import { Appender } from './appender.js';
+import { readCell } from './cells.js';
+
+export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
+const CELL_COLUMNS = ['file', 'line', 'position', 'channel', 'value', 'unreadable', 'problem'];
+
+/** The values of any number of files, on their way into DuckDB. Text is dear there, so each has only one piece. */
+export class CellTable {
+  private readonly row = new Float64Array(CELL_COLUMNS.length + TELEMETRY_COLUMNS.length);
+  private readonly problemNumbers = new Map<string | undefined, number>([[undefined, 1]]);
+  private position = 0;
+
+  private constructor(private readonly appender: Appender) {}
+
+  static async open(session: Session): Promise<CellTable> {
+    return new CellTable(await Appender.open(session, [...CELL_COLUMNS, ...TELEMETRY_COLUMNS], ['stamps']));
+  }
+
+  /** Says whether any date could be read with its day and month swapped. */
+  add(fileId: number, { channels, clock, decimal, telemetry = [] }: Plan): boolean {
+    const { row: numbers, problemNumbers } = this;
+    let isUnordered = false;
+    for (const [index, channel] of channels.entries()) {
+      numbers.fill(Number.NaN);
+      for (const row of channel.rows) {
+        const stamp = clock.stampOf(row);
+        const { value, problem, isUnreadable } = readCell(row, channel, decimal);
+        if (!problemNumbers.has(problem)) problemNumbers.set(problem, problemNumbers.size + 1);
+        isUnordered ||= !/^\d{4}/.test(stamp);
+        numbers.set([
+          fileId,
+          row.line,
+          this.position++,
+          index,
+          value,
+          isUnreadable ? 1 : 0,
+          problemNumbers.get(problem) ?? 1,
+        ]);
+        for (let at = 0; index === 0 && at < telemetry.length; at++) {
+          const cell = row.problem ? undefined : row.cells[telemetry[at] as number];
+          numbers[CELL_COLUMNS.length + at] = cell ? Number(cell) : Number.NaN;
+        }
+        this.appender.add(numbers, clock.endStampOf ? `${stamp}\n${clock.endStampOf(row)}` : stamp);
+      }
+    }
+    return isUnordered;
+  }
+
+  /** A query with those columns, and `stamp` and `end_stamp`. */
+  close(): RawSql {
+    const orNull = ['value', ...TELEMETRY_COLUMNS]
+      .map(identifier)
+      .map((name) => sql`nullif(${name}, 'nan') AS ${name}`);
+    return sql`(
+      SELECT * EXCLUDE (stamps) REPLACE (${orNull}, ([${[...this.problemNumbers.keys()]}]::TEXT[])[problem::INTEGER] AS problem),
+        split_part(stamps, chr(10), 1) AS stamp, split_part(stamps, chr(10), 2) AS end_stamp
+      FROM ${this.appender.close()})`;
+  }
+}
