@@ -47,7 +47,7 @@ export async function streamEvidence(
   const filter = { home_id: home.id, stream, local_date: { from: range.from, before: addDays(range.to, 1) } };
   const loaded = await session.rows<{ local_date: LocalDate; isRolledBack: boolean }>(sql`
     SELECT local_date, bool_or(is_rolled_back IS TRUE) AS "isRolledBack"
-    FROM ${await lake.scan(session, loadDays, filter)} GROUP BY local_date`);
+    FROM ${await lake.scan(session, loadDays, filter)} WHERE raw_rows > 0 GROUP BY local_date`);
   const failed = await readRows<{ local_date: LocalDate; reason: string }>(lake, session, failedLoads, filter);
   const waitingFiles = new Map<LocalDate, string>();
   const isInRange = (date: LocalDate): boolean => date >= range.from && date <= range.to;
