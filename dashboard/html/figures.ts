@@ -1,9 +1,8 @@
 // The report's rows as tiles, chart values and tables.
 import { html } from 'hono/html';
 import { FIGURE_LABELS, figureText, unitOf } from '../../models/reports/figures.js';
-import { spanOf } from '../../models/reports/periods.js';
+import { datesOf } from '../../models/reports/periods.js';
 import type { Energy, Figure, ReportRow } from '../../models/reports/report.js';
-import { datesBetween } from '../../schemas/dates.js';
 import { counted } from '../../schemas/text.js';
 import type { Colour, Value } from '../chart.js';
 import type { Html, Link } from '../page.js';
@@ -32,6 +31,8 @@ const SHOWN_FIGURES: readonly Figure[] = [
   'savings',
 ];
 
+const EXTREMES: readonly Figure[] = ['best_day_kwh', 'worst_day_kwh'];
+
 /** The rows that know this figure. Of one period, the measured row comes first. */
 export function rowsWith(rows: readonly ReportRow[], figure: Figure): ReportRow[] {
   return rows.filter((row) => row[figure] !== null);
@@ -42,21 +43,25 @@ export function chartValue(row: ReportRow | undefined, figure: Figure): Value | 
   if (!row || amount === null) return null;
   if (row.basis === 'modelled') return { amount, doubt: 'modelled' };
   // One thin day does not put a whole month in doubt.
-  const { first, last } = spanOf(row.period);
-  if (row.days - row.days_partial < 0.9 * datesBetween(first, last).length) return { amount, doubt: 'partial' };
+  if (row.days - row.days_partial < 0.9 * datesOf(row.period).length) return { amount, doubt: 'partial' };
   return { amount, doubt: row.level === 'day' && row.days_estimated > 0 ? 'estimated' : undefined };
 }
 
 /** A tile for each figure of one period that is known. Modelled energy stands beside the measured, never in it. */
 export function figureTiles(rows: readonly ReportRow[], remarkOn?: (row: ReportRow, figure: Figure) => Content): Html {
+  const known = SHOWN_FIGURES.filter((figure) => rowsWith(rows, figure).length > 0);
+  // A home with an inverter log alone has room for more.
+  const extremes = known.length <= 2 && rows[0]?.level !== 'day' ? EXTREMES : [];
   return tiles(
-    SHOWN_FIGURES.flatMap((figure) => {
+    [...known, ...extremes].flatMap((figure) => {
       const [row, modelled] = rowsWith(rows, figure);
       if (!row) return [];
       const unit = unitOf(figure, row.currency);
       const notes = [
         row.basis === 'modelled' && badge('modelled'),
         figure === 'solar_kwh' && row.level !== 'day' && `${amountText(row, 'daily_average_kwh')} ${unit} a day`,
+        figure === 'best_day_kwh' && shortName(row.best_day ?? ''),
+        figure === 'worst_day_kwh' && shortName(row.worst_day ?? ''),
         remarkOn?.(row, figure),
         modelled && html`${badge('modelled')} ${amountText(modelled, figure)} ${unit}, not included`,
       ];

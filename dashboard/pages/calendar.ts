@@ -1,9 +1,8 @@
 import { html } from 'hono/html';
 import { FIGURE_LABELS } from '../../models/reports/figures.js';
-import { spanOf } from '../../models/reports/periods.js';
+import { datesOf } from '../../models/reports/periods.js';
 import { ENERGIES, readReport } from '../../models/reports/report.js';
 import { groupBy } from '../../schemas/collections.js';
-import { datesBetween } from '../../schemas/dates.js';
 import { MONTHS, shortName } from '../html/dates.js';
 import { COLOURS, chartValue, gapNote, rowsWith } from '../html/figures.js';
 import { chart, emptyState, tabs } from '../html/parts.js';
@@ -18,7 +17,7 @@ export const calendarPage = periodPage({ name: 'calendar', label: 'Calendar', le
   if (!energy) return { body: emptyState('No data for this year', false) };
 
   const rowsByDate = groupBy(days, (row) => row.period);
-  const points = datesBetween(spanOf(year).first, spanOf(year).last).map((date) => {
+  const points = datesOf(year).map((date) => {
     const rowsOfDay = rowsByDate.get(date);
     const value = chartValue(rowsWith(rowsOfDay ?? [], energy)[0], energy);
     return {

@@ -1,6 +1,6 @@
 import { html } from 'hono/html';
-import { FIGURE_LABELS } from '../../models/reports/figures.js';
-import { readReport } from '../../models/reports/report.js';
+import { FIGURE_LABELS, numberText } from '../../models/reports/figures.js';
+import { type Figure, readReport } from '../../models/reports/report.js';
 import { type DaySlot, type Flow, type Meter, readDaySlots } from '../../models/reports/slot-views.js';
 import { localDateAt } from '../../schemas/dates.js';
 import type { Series, SeriesChart, Value } from '../chart.js';
@@ -53,7 +53,7 @@ export const dayPage = periodPage({ name: 'day', label: 'Day', level: 'day' }, a
     isLive: true,
     downloads: [{ fileName: `home-${home.id}-${date}`, columns: CSV_COLUMNS, rows: () => slots }],
     body: latest
-      ? html`${figureTiles(rows)}${dailyTotalsNote(slots)}${charts(slots, openSlot)}`
+      ? html`${figureTiles(rows, (_, figure) => peakOf(slots, figure))}${dailyTotalsNote(slots)}${charts(slots, openSlot)}`
       : emptyState('No data for this day', html`<p>${pipeline} may say why.</p>`),
   };
 });
@@ -61,11 +61,24 @@ export const dayPage = periodPage({ name: 'day', label: 'Day', level: 'day' }, a
 function charts(slots: readonly DaySlot[], openSlot: DaySlot | undefined): Html {
   const drawing = (...curves: Curve[]): SeriesChart => slotChart(slots, curves, openSlot);
   const main = { ...drawing(power('solar', 'area'), power('home', 'line')), isShort: false };
-  return html`${chart('Solar and home', main)}${columns(
+  const [hasSolar, hasHome] = main.series.map((_, at) => main.points.some(({ values }) => values[at]));
+  const title = hasSolar && hasHome ? 'Solar and home' : hasSolar ? 'Solar' : 'Home use';
+  return html`${chart(title, main)}${columns(
     chart('Grid', drawing(power('grid_import', 'area'), power('grid_export', 'area', true))),
     chart('Battery', drawing(power('battery_discharge', 'area'), power('battery_charge', 'area', true))),
     chart('Stored energy', { ...drawing(STORED), unit: 'kWh' }),
   )}`;
+}
+
+/** The highest mean power of a slot. A share of a longer measurement says nothing about a peak. */
+function peakOf(slots: readonly DaySlot[], figure: Figure): string | false {
+  if (figure !== 'solar_kwh' && figure !== 'home_kwh') return false;
+  const values = slots.map(power(figure === 'solar_kwh' ? 'solar' : 'home', 'line').valueIn);
+  const peakKw = Math.max(...values.map((value) => value?.amount ?? 0));
+  const at = values.findIndex((value) => value?.amount === peakKw);
+  return (
+    peakKw > 0 && values[at]?.doubt !== 'estimated' && `peak ${numberText(peakKw, 2)} kW at ${slots[at]?.local_time}`
+  );
 }
 
 /** The mean power of a flow in each slot. */

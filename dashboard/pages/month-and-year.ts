@@ -1,13 +1,12 @@
 import { html } from 'hono/html';
 import { FIGURE_LABELS, numberText } from '../../models/reports/figures.js';
-import { overlapOf, type Period, periodBefore, periodOf, spanOf } from '../../models/reports/periods.js';
+import { datesOf, overlapOf, type Period, periodBefore, periodOf, spanOf } from '../../models/reports/periods.js';
 import { type Energy, type Figure, type ReportRow, readReport } from '../../models/reports/report.js';
 import { sumOf } from '../../schemas/collections.js';
-import { datesBetween } from '../../schemas/dates.js';
 import { counted } from '../../schemas/text.js';
 import { type BarSeries, barChart, energyBars, rowsByPeriod } from '../html/bars.js';
 import { longName, shortName } from '../html/dates.js';
-import { chartValue, figureTiles, gapNote, periodTable, rowsWith } from '../html/figures.js';
+import { COLOURS, chartValue, figureTiles, gapNote, periodTable, rowsWith } from '../html/figures.js';
 import { chart, columns } from '../html/parts.js';
 import type { Html, Page } from '../page.js';
 import { periodPage, reportDownload } from '../period-page.js';
@@ -24,9 +23,8 @@ function comparisonPage(label: string, level: 'month' | 'year', partLevel: 'day'
     const { rows } = await readReport(request, { first, last: span.last }, ['year', 'month', 'day']);
     const totals = rows.filter((row) => row.period === period);
     const parts = rows.filter((row) => row.level === partLevel && row.period.startsWith(period));
-    const dates = datesBetween(spanOf(period).first, spanOf(period).last);
     const bars = {
-      periods: [...new Set(dates.map((date) => periodOf(date, partLevel)))],
+      periods: [...new Set(datesOf(period).map((date) => periodOf(date, partLevel)))],
       rows: parts,
       tickOf: (part: Period): string => shortName(part).split(' ')[partLevel === 'day' ? 1 : 0] ?? '',
       link,
@@ -38,7 +36,7 @@ function comparisonPage(label: string, level: 'month' | 'year', partLevel: 'day'
     };
     const grid = [...energyBars(parts, 'grid_import_kwh'), ...energyBars(parts, 'grid_export_kwh', true)];
     return {
-      subtitle: first < span.first ? `Against ${longName(before)}` : undefined,
+      subtitle: rows.some((row) => row.period === before && row.basis) ? `Against ${longName(before)}` : undefined,
       downloads: [reportDownload(period, request, parts)],
       body: html`${figureTiles(totals, (total, figure) => change(rows, total, figure))}${gapNote(totals)}
         ${compared('solar_kwh', false)}
@@ -63,7 +61,7 @@ function markersBefore(rows: readonly ReportRow[], total: ReportRow, energy: Ene
 
 /** Over the whole days that both periods have, so that a month under way or a gap does not read as a fall. */
 function change(rows: readonly ReportRow[], total: ReportRow, figure: Figure): string | false {
-  if (!figure.endsWith('_kwh')) return false;
+  if (!(figure in COLOURS)) return false;
   const counterpart = counterpartOf(rows, total);
   const wholeDay = (row: ReportRow | undefined): number | null => (row?.days_partial === 0 ? row[figure] : null);
   const pairs = rows
@@ -75,6 +73,6 @@ function change(rows: readonly ReportRow[], total: ReportRow, figure: Figure): s
   const earlierKwh = sumOf(pairs, ({ earlier }) => earlier);
   if (earlierKwh === 0) return false;
   const percent = Math.round((sumOf(pairs, ({ now }) => now) / earlierKwh - 1) * 100);
-  const days = pairs.length < total.days ? `, over ${counted(pairs.length, 'day')}` : '';
+  const days = pairs.length < datesOf(total.period).length ? `, over ${counted(pairs.length, 'day')}` : '';
   return `${percent < 0 ? '−' : '+'}${numberText(Math.abs(percent), 0)}% on ${shortName(periodBefore(total.period))}${days}`;
 }

@@ -1,7 +1,12 @@
 import { html } from 'hono/html';
 import { type DayStatus, dayStatuses, STATUSES, type Status } from '../../activities/status/days.js';
 import { periodOf } from '../../models/reports/periods.js';
-import { countRejectedRows, type RejectedRow, readRejectedRows } from '../../models/reports/rejected.js';
+import {
+  countRejectedRows,
+  type RejectionReason,
+  readRejectedRows,
+  readRejectionReasons,
+} from '../../models/reports/rejected.js';
 import { groupBy } from '../../schemas/collections.js';
 import type { LocalDate } from '../../schemas/dates.js';
 import { STREAMS } from '../../schemas/streams.js';
@@ -18,7 +23,7 @@ interface Day {
   streams: DayStatus[];
 }
 
-const LISTED_ROWS = 50;
+const LISTED_ROWS = 20;
 const SHOWN_CHARACTERS = 200;
 
 export const pipelinePage: Page = {
@@ -28,7 +33,7 @@ export const pipelinePage: Page = {
     const wanted = parsePeriod(request.argument, 'month');
     const statuses = await dayStatuses(request);
     const rejectedCount = await countRejectedRows(request);
-    const rejected = rejectedCount > 0 && rejectedTable(await readRejectedRows(request, LISTED_ROWS), rejectedCount);
+    const rejected = rejectedCount > 0 && rejectedTable(await readRejectionReasons(request, LISTED_ROWS));
     const frame = { title: 'Pipeline health', downloads: downloads(request, statuses) };
     const days = daysOf(statuses);
     const [last, first] = [days[0]?.date, days.at(-1)?.date];
@@ -44,10 +49,10 @@ export const pipelinePage: Page = {
       subtitle: `${longName(first)} to ${longName(last)}`,
       ...neighbours(month, 'month', { first, last }, (other) => request.link('pipeline', other)),
       body: html`${countTiles(days, rejectedCount)}
-        ${troubled.length > 0 && table(firstOf('Days to load again', troubled.length), troubled.slice(0, LISTED_ROWS), layout)}
+        ${rejected}
+        ${troubled.length > 0 && table(troubledTitle(troubled.length), troubled.slice(0, LISTED_ROWS), layout)}
         ${ofMonth.length > 0 ? table(longName(month), ofMonth, layout) : note(`Nothing is known of ${longName(month)}.`)}
-        ${!webUi && note(html`While <code>sunlake up</code> runs, each day links to its run in Temporal's Web UI.`)}
-        ${rejected}`,
+        ${!webUi && note(html`While <code>sunlake up</code> runs, each day links to its run in Temporal's Web UI.`)}`,
     };
   },
 };
@@ -123,11 +128,11 @@ function reasonsOf({ streams }: Day): string[] {
   );
 }
 
-function rejectedTable(rows: readonly RejectedRow[], count: number): Html {
-  return table(firstOf('Rejected rows', count), rows, [
-    { heading: 'File', cell: ({ file }) => wrapped(file) },
-    { heading: 'Line', cell: ({ line }) => line, isNumeric: true },
+function rejectedTable(reasons: readonly RejectionReason[]): Html {
+  return table('Rejected rows, by their commonest reasons', reasons, [
+    { heading: 'Rows', cell: ({ row_count }) => withThousands(row_count), isNumeric: true },
     { heading: 'Reason', cell: ({ reason }) => wrapped(reason) },
+    { heading: 'For example', cell: ({ file, line }) => wrapped(`${file}, line ${line}`) },
     { heading: 'Text', cell: ({ text }) => html`<code>${wrapped(text?.slice(0, SHOWN_CHARACTERS) ?? '')}</code>` },
   ]);
 }
@@ -136,8 +141,8 @@ function wrapped(text: string): Html {
   return html`<span class="wrap">${printable(text)}</span>`;
 }
 
-function firstOf(title: string, count: number): string {
-  return count > LISTED_ROWS ? `${title}: ${LISTED_ROWS} of ${withThousands(count)}` : title;
+function troubledTitle(count: number): string {
+  return `Days to load again${count > LISTED_ROWS ? `: the latest ${LISTED_ROWS} of ${withThousands(count)}` : ''}`;
 }
 
 function capitalised(text: string): string {

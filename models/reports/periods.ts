@@ -1,4 +1,4 @@
-import { addDays, firstOfMonth, type LocalDate } from '../../schemas/dates.js';
+import { addDays, datesBetween, firstOfMonth, type LocalDate } from '../../schemas/dates.js';
 
 export type Level = 'total' | 'year' | 'month' | 'day';
 
@@ -22,6 +22,11 @@ export function spanOf(period: Period): DateSpan {
   if (period.length === PERIOD_LENGTHS.year) return { first: `${period}-01-01`, last: `${period}-12-31` };
   const first = `${period}-01`;
   return { first, last: addDays(firstOfMonth(addDays(first, 31)), -1) };
+}
+
+export function datesOf(period: Period): LocalDate[] {
+  const { first, last } = spanOf(period);
+  return datesBetween(first, last);
 }
 
 export function periodBefore(period: Period): Period {

@@ -1,5 +1,6 @@
-import { sql } from '../../lake/sql.js';
+import { type RawSql, sql } from '../../lake/sql.js';
 import { loads, rejectedRows } from '../../schemas/tables/accounting.js';
+import { importedFiles } from '../../schemas/tables/imports.js';
 import { model } from '../model.js';
 import type { ReportScope } from './scope.js';
 
@@ -10,6 +11,10 @@ export interface RejectedRow {
   text: string | null;
 }
 
+export interface RejectionReason extends RejectedRow {
+  row_count: number;
+}
+
 /** Also those beyond the number that `rejected_rows` keeps of a file. */
 export async function countRejectedRows({ lake, session, home }: ReportScope): Promise<number> {
   const files = await lake.scan(session, loads, { home_id: home.id });
@@ -17,7 +22,18 @@ export async function countRejectedRows({ lake, session, home }: ReportScope): P
   return count ?? 0;
 }
 
-export async function readRejectedRows({ lake, session, home }: ReportScope, limit?: number): Promise<RejectedRow[]> {
-  const rows = await lake.scan(session, rejectedRows, { home_id: home.id });
-  return session.rows(sql`FROM ${model('reports/rejected_rows', { rejected_rows: rows, row_limit: limit })}`);
+export async function readRejectedRows(scope: ReportScope): Promise<RejectedRow[]> {
+  return scope.session.rows(sql`FROM ${await namedRows(scope)}`);
+}
+
+export async function readRejectionReasons(scope: ReportScope, limit: number): Promise<RejectionReason[]> {
+  const reasons = model('reports/rejection_reasons', { rejected_rows: await namedRows(scope) });
+  return scope.session.rows(sql`FROM ${reasons} LIMIT ${limit}`);
+}
+
+async function namedRows({ lake, session, home }: ReportScope): Promise<RawSql> {
+  return model('reports/rejected_rows', {
+    rejected_rows: await lake.scan(session, rejectedRows, { home_id: home.id }),
+    imported_files: await lake.scan(session, importedFiles, { home_id: home.id }),
+  });
 }

@@ -1,2 +1,5 @@
--- Files are mostly named by date, so this puts the latest first.
-SELECT file, line, reason, text FROM $rejected_rows ORDER BY file DESC, line, reason LIMIT $row_limit
+-- An imported file goes by the name that its owner knows.
+SELECT coalesce(origin, file) AS file, line, reason, text
+FROM $rejected_rows
+LEFT JOIN $imported_files USING (file)
+ORDER BY ALL
