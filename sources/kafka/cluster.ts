@@ -4,15 +4,14 @@ import {
   Admin,
   type BaseOptions,
   type Broker,
-  compressionsAlgorithms,
   FetchIsolationLevels,
   type fetchV17,
   kGetApi,
   kGetConnection,
   ListOffsetTimestamps,
 } from '@platformatic/kafka';
-import { decompress } from 'fzstd';
 import { messageOf } from '../../schemas/errors.js';
+import { completeCodecs } from './codecs.js';
 import { explained } from './errors.js';
 import { committedMessages } from './records.js';
 
@@ -27,10 +26,7 @@ export interface TopicState {
 const { READ_COMMITTED } = FetchIsolationLevels;
 const FETCH_BYTES = 1024 * 1024;
 
-// The client takes zstd from Node, which has it only from 22.15 on.
-if (!compressionsAlgorithms.zstd.available) {
-  Object.assign(compressionsAlgorithms.zstd, { decompressSync: (bytes: Buffer) => Buffer.from(decompress(bytes)) });
-}
+completeCodecs();
 
 /** Connections last for one piece of work, so none goes stale over a broker's restart or a change of leader. */
 export async function withCluster<T>(

@@ -7,7 +7,12 @@ import { freePort, isListening, run, startServer } from './processes.js';
 export const KAFKA_USER = { username: 'sunlake', password: 'a-test-password' };
 
 const ARTIFACTS = ['org.apache.kafka:kafka_2.13:4.4.0', 'org.slf4j:slf4j-simple:1.7.36'];
-const JAVA_OPTIONS = ['-Xmx512m', '-XX:+UseSerialGC', '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn'];
+const JAVA_OPTIONS = [
+  '-Xmx512m',
+  '-XX:+UseSerialGC',
+  '-XX:TieredStopAtLevel=1',
+  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
+];
 
 /** One node as broker and controller. `secureAddress` wants TLS, signed by `caFile`, and SASL as `KAFKA_USER`. */
 export async function startKafka() {
@@ -41,19 +46,19 @@ export async function startKafka() {
     'listener.name.sasl_ssl.plain.sasl.jaas.config': `${login}.plain.PlainLoginModule required user_${username}="${password}";`,
     'listener.name.sasl_ssl.scram-sha-512.sasl.jaas.config': `${login}.scram.ScramLoginModule required;`,
   };
-  const config = join(folder, 'server.properties');
-  writeFileSync(
-    config,
-    Object.entries(properties)
-      .map(([key, value]) => `${key}=${value}\n`)
-      .join(''),
-  );
   const scram = `SCRAM-SHA-512=[name=${username},password=${password}]`;
-  const format = ['format', '--cluster-id', 'c3VubGFrZS10ZXN0LWthZg', '--config', config, '--add-scram', scram];
-  await run('java', ['-XX:TieredStopAtLevel=1', ...java, 'kafka.tools.StorageTool', ...format]);
-
-  const start = () => startServer('java', [...java, 'kafka.Kafka', config], { isReady: () => isListening(port) });
+  /** Formats a node's storage, and gives a function that starts it. */
+  const prepare = async (settings: typeof properties, listeningPort: number, ...formatOptions: string[]) => {
+    const config = join(folder, `node-${settings['node.id']}.properties`);
+    const lines = Object.entries(settings).map(([key, value]) => `${key}=${value}\n`);
+    writeFileSync(config, lines.join(''));
+    const format = ['format', '--cluster-id', 'c3VubGFrZS10ZXN0LWthZg', '--config', config, ...formatOptions];
+    await run('java', [...java, 'kafka.tools.StorageTool', ...format]);
+    return () => startServer('java', [...java, 'kafka.Kafka', config], { isReady: () => isListening(listeningPort) });
+  };
+  const start = await prepare(properties, port, '--add-scram', scram);
   let server = await start();
+  const others: (typeof server)[] = [];
   return {
     address: `127.0.0.1:${port}`,
     secureAddress: `127.0.0.1:${securePort}`,
@@ -63,8 +68,20 @@ export async function startKafka() {
       await server.stop();
       server = await start();
     },
+    /** Adds a broker with node id 2, and returns its address. */
+    async addBroker() {
+      const secondPort = await freePort();
+      const listener = `PLAINTEXT://127.0.0.1:${secondPort}`;
+      const own = { 'process.roles': 'broker', 'node.id': 2, 'log.dirs': join(folder, 'logs-2') };
+      const startSecond = await prepare(
+        { ...properties, ...own, listeners: listener, 'advertised.listeners': listener },
+        secondPort,
+      );
+      others.push(await startSecond());
+      return `127.0.0.1:${secondPort}`;
+    },
     async stop() {
-      await server.stop();
+      await Promise.all([server, ...others].map((each) => each.stop()));
       rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
     },
   };
