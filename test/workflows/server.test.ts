@@ -1,7 +1,8 @@
+import { once } from 'node:events';
 import { defaultPayloadConverter } from '@temporalio/common';
 import { describe, expect, it, vi } from 'vitest';
 import { projectConfig } from '../../schemas/config/project.js';
-import { causeOf } from '../../schemas/errors.js';
+import { causeOf, NoSourceFilesError } from '../../schemas/errors.js';
 import { scheduleDefinitions, syncSchedules } from '../../workers/schedules.js';
 import { writeDay } from '../support/days.js';
 import { openProject } from '../support/project.js';
@@ -46,6 +47,34 @@ describe('the raw and warehouse workflows', () => {
     for (const [name, [input, cause]] of Object.entries(inputs)) {
       expect(await execute(name, input).catch(causeOf)).toContain(cause);
     }
+  });
+});
+
+describe('the backfill workflow', () => {
+  const listHomes = async () => [1];
+  const checkRawSchema = async () => ({ missing: [], outdated: [] });
+
+  it('carries its counts through the runs that continue it', async () => {
+    const { start } = await temporal.serve({
+      listHomes,
+      checkRawSchema,
+      describeDays: async ({ from }) => ({ missing: [from] }),
+      findSourceFiles: () => Promise.reject(new NoSourceFilesError('none')),
+    });
+    const workflow = await start('backfillWorkflow', { from: '2024-01-01', to: '2024-12-31', only: 'missing' });
+    expect((await workflow.result()).homes).toEqual([{ home: 1, loaded: 0, unchanged: 0, empty: 4, failed: 0 }]);
+    const firstRun = client.workflow.getHandle(workflow.workflowId, workflow.firstExecutionRunId);
+    expect((await firstRun.describe()).status.name).toBe('CONTINUED_AS_NEW');
+  });
+
+  it('starts no more days once it is cancelled', async () => {
+    const findSourceFiles = vi.fn((_input, { signal }) => once(signal, 'abort').then(() => signal.throwIfAborted()));
+    const { start } = await temporal.serve({ listHomes, checkRawSchema, findSourceFiles });
+    const workflow = await start('backfillWorkflow', { from: '2015-01-01', to: '2024-12-31', concurrency: 2 });
+    await vi.waitFor(() => expect(findSourceFiles).toHaveBeenCalledTimes(2), 60_000);
+    await workflow.cancel();
+    await expect(workflow.result()).rejects.toThrow(/cancelled/);
+    expect(findSourceFiles).toHaveBeenCalledTimes(2);
   });
 });
 

@@ -11,6 +11,8 @@ type HistoryEvent = NonNullable<Awaited<ReturnType<WorkflowHandle['fetchHistory'
 const LIVE_POLL_MS = 500;
 const QUIET_POLL_MS = 2000;
 const NO_WORKER_MS = 5000;
+/** A killed worker costs a workflow one attempt at its next step. More than that is an error in its code. */
+const STUCK_ATTEMPTS = 2;
 
 /** Tells of each task and child as the history grows, until the workflow and the runs that continue it have ended. */
 export async function followHistory(
@@ -76,6 +78,9 @@ export function watchPendingWork(client: Client, workflowId: string, progress: P
     for (const { activityId, activityType, heartbeatDetails, lastFailure } of raw.pendingActivities ?? []) {
       progress.taskReported(`${activityId}`, decode<Heartbeat>(heartbeatDetails?.payloads?.[0])?.progress ?? '');
       if (lastFailure) warnOnce(`${activityType?.name} failed and will be tried again: ${lastFailure.message}`);
+    }
+    if (Number(raw.pendingWorkflowTask?.attempt) > STUCK_ATTEMPTS) {
+      warnOnce(`The workflow is stuck. See why with: sunlake temporal workflow show --detailed -w ${workflowId}`);
     }
     // A new workflow has two events, and gets its third when a worker takes it.
     if (historyLength <= 2 && Date.now() - started > NO_WORKER_MS) {
