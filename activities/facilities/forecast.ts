@@ -1,3 +1,4 @@
+import { sql } from '../../lake/sql.js';
 import type { FacilityScope } from '../../models/facilities/batch.js';
 import { type Period, predictPeriod } from '../../models/facilities/forecast/predict.js';
 import {
@@ -62,9 +63,10 @@ export function createForecastTasks(dependencies: Dependencies): ForecastTasks {
 }
 
 /** By the data's time, not the clock's: with no new energy there is nothing new to learn. */
-async function isDue({ lake, config }: FacilityScope, { test_end }: ModelVersion): Promise<boolean> {
+async function isDue({ lake, session, config, now }: FacilityScope, { test_end }: ModelVersion): Promise<boolean> {
   const from = new Date(test_end.getTime() + config.facilities.retrain_days * MS_PER_DAY).toISOString();
-  return (await (await lake.table(cleanHourlyEnergy)).files({ interval_start: { from } })).length > 0;
+  const later = await lake.scan(session, cleanHourlyEnergy, { interval_start: { from, before: now.toISOString() } });
+  return (await session.rows(sql`SELECT 1 FROM ${later} LIMIT 1`)).length > 0;
 }
 
 /** Days are taken in UTC and a day wider on each side, which holds them on any farm's clock. */

@@ -74,9 +74,9 @@ test('the newest ingest wins in any order of imports', async () => {
     );
     await farms.load({ farms: [farm('A')], energy: rows });
   }
-  expect(await farms.lists('SELECT value, ingest_timestamp::DATE, count(*) FROM {raw_facility_timeseries} GROUP BY ALL')).toEqual([
-    [5, '2025-11-03', 6],
-  ]);
+  expect(
+    await farms.lists('SELECT value, ingest_timestamp::DATE, count(*) FROM {raw_facility_timeseries} GROUP BY ALL'),
+  ).toEqual([[5, '2025-11-03', 6]]);
 });
 
 test('an export with no ingest times is not stamped anew, and its weather may be on another clock', async () => {

@@ -207,7 +207,7 @@ test('12: no output of the test period reaches the model, lags go by time, and t
 
   const config = await farms.dependencies.readConfig();
   const atNoon = await farms.lake.duck.session(async (session) =>
-    session.rows(sql`SELECT weight, yesterday_mwh FROM ${await exampleHours({ lake: farms.lake, session, config })}
+    session.rows(sql`SELECT weight, yesterday_mwh FROM ${await exampleHours({ lake: farms.lake, session, config, now: farms.clock.now })}
       WHERE facility_code = 'DEMOQLD' AND strftime(epoch_ms(start_ms), '%d %H') IN ('04 02', '05 02', '06 02') ORDER BY start_ms`),
   );
   expect(atNoon).toEqual([

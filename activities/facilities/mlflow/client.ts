@@ -69,7 +69,8 @@ export class MlflowClient {
     const reply = (await response.json().catch(() => undefined)) as
       | { error_code?: string; message?: string }
       | undefined;
-    if (response.ok && reply) return reply as Reply;
+    // An upload is answered with no body.
+    if (response.ok && (reply || method === 'PUT')) return reply as Reply;
     const said = printable(`HTTP ${response.status} ${reply?.message ?? ''}`.trim().slice(0, 300));
     if ([401, 403].includes(response.status)) {
       throw new InputError(

@@ -38,11 +38,10 @@ interface TestHour {
 
 /** The usable hours among the `training_days` that end with the newest energy. */
 export async function exampleHours(scope: FacilityScope): Promise<RawSql> {
-  const { lake, session, config } = scope;
-  const { newest } = await session.row<{ newest: Date | null }>(
-    sql`SELECT max(interval_start) AS newest FROM ${await lake.scan(session, cleanHourlyEnergy)}`,
-  );
-  const from = new Date((newest ?? scope.now).getTime() - config.facilities.training_days * MS_PER_DAY).toISOString();
+  const { lake, session, config, now } = scope;
+  const past = await lake.scan(session, cleanHourlyEnergy, { interval_start: { before: now.toISOString() } });
+  const { newest } = await session.row<{ newest: Date | null }>(sql`SELECT max(interval_start) AS newest FROM ${past}`);
+  const from = new Date((newest ?? now).getTime() - config.facilities.training_days * MS_PER_DAY).toISOString();
   const weather = await lake.scan(session, cleanHourlyWeather, { interval_start: { from } });
   const energy = await lake.scan(session, cleanHourlyEnergy, { interval_start: { from } });
   const hours = model('facilities/forecast/features', { weather, versions: await farmVersions(scope) });
