@@ -30,7 +30,7 @@ export function streamWorkflow(input?: unknown): Promise<void> {
       setCurrentDetails(
         `Last batch: ${counted(batch.messages, 'message')}, ${batch.skipped} of them empty and skipped`,
       );
-      for (const warning of batch.warnings) log.warn(warning);
+      for (const warning of [...batch.failures, ...batch.warnings]) log.warn(warning);
 
       loaded = {};
       for (const [date, mark] of Object.entries(batch.unloaded)) {

@@ -72,6 +72,8 @@ class HomeStream {
 
   async run(): Promise<void> {
     await repeatBatches(this.loop, () => this.batch());
+    // This reads nothing more, and crosses the loaded days off in the checkpoint.
+    if (this.loop.once) await this.keep();
     for (const build of this.builds) await build();
     const { messages, skipped } = this.totals;
     console.log(
@@ -81,7 +83,7 @@ class HomeStream {
 
   private async batch(): Promise<{ isDrained: boolean }> {
     const { home, loop } = this;
-    const batch = await this.tasks.keepMessages(this.next, { signal: loop.signal, report: (): void => undefined });
+    const batch = await this.keep();
     if (!batch) throw new InputError(`Home ${home} no longer has brokers and topics.`);
     this.totals.messages += batch.messages;
     this.totals.skipped += batch.skipped;
@@ -90,11 +92,22 @@ class HomeStream {
     if (batch.messages > 0)
       tell(`Home ${home}: kept ${counted(batch.messages - batch.skipped, 'message')}, skipped ${batch.skipped}.`);
 
-    for (const date of Object.keys(batch.unloaded).sort()) {
-      if (!loop.signal.aborted) await this.load(date).catch((error) => this.fail(error));
+    const loaded = { ...batch.unloaded };
+    for (const date of Object.keys(loaded).sort()) {
+      await this.load(date).catch((error) => {
+        loop.signal.throwIfAborted();
+        this.fail(error);
+        // The next `--once` tries the day again.
+        if (loop.once) delete loaded[date];
+      });
     }
-    this.next = { home, loaded: batch.unloaded, until: loop.once ? { ...batch.ends, ...this.next.until } : undefined };
+    this.next = { home, loaded, until: loop.once ? { ...batch.ends, ...this.next.until } : undefined };
+    if (batch.failures.length > 0) throw new Error(batch.failures.join(' '));
     return batch;
+  }
+
+  private keep(): ReturnType<StreamTasks['keepMessages']> {
+    return this.tasks.keepMessages(this.next, { signal: this.loop.signal, report: (): void => undefined });
   }
 
   private async load(date: LocalDate): Promise<void> {
@@ -112,7 +125,6 @@ class HomeStream {
 
   /** One bad day holds up no other. `sunlake status` shows it, and its next messages or the daily run try it again. */
   private fail(error: unknown): void {
-    if (this.loop.signal.aborted) return;
     this.warnOnce(messageOf(error));
     if (this.loop.once) process.exitCode = 1;
   }

@@ -44,6 +44,8 @@ export interface KeptBatch {
   ends: Ends;
   isDrained: boolean;
   missingTopics: string[];
+  /** One for each topic that could not be read this time. */
+  failures: string[];
   warnings: string[];
 }
 
@@ -62,31 +64,39 @@ export async function keepBatch(request: KeepRequest): Promise<KeptBatch> {
     topics: { ...saved.topics },
     unloaded: Object.fromEntries(Object.entries(saved.unloaded).filter(([date, mark]) => loaded[date] !== mark)),
   };
-  const batches: Omit<TopicBatch, 'windows'>[] = [];
-  const counts: { messages: number; skipped: number }[] = [];
-  const missingTopics: string[] = [];
-  for (const { role, topic } of request.topics) {
-    const read = await readTopic(request, { role, topic }, saved);
-    if (!read) {
-      missingTopics.push(topic);
-      continue;
-    }
-    const { windows, ...batch } = read;
+  const { batches, missingTopics, failures } = await readTopics(request, saved);
+  for (const { role, topic, windows, next: position } of batches) {
     for (const date of await keepWindows(request, role, windows)) next.unloaded[date] = randomBytes(4).toString('hex');
-    next.topics[role] = { ...batch.next, topic, passes: windows.repeatedHours.passes };
-    batches.push(batch);
-    counts.push({ messages: windows.messageCount, skipped: windows.skippedCount });
+    next.topics[role] = { ...position, topic, passes: windows.repeatedHours.passes };
   }
   if (!isDeepStrictEqual(next, saved)) await storage.write(checkpointLocation(dataLocation), stateBytes(next));
   return {
-    messages: sumOf(counts, (count) => count.messages),
-    skipped: sumOf(counts, (count) => count.skipped),
+    messages: sumOf(batches, ({ windows }) => windows.messageCount),
+    skipped: sumOf(batches, ({ windows }) => windows.skippedCount),
     unloaded: next.unloaded,
     ends: Object.fromEntries(batches.map(({ role, end }) => [role, end])),
     isDrained: batches.every((batch) => batch.isDrained),
     missingTopics,
+    failures,
     warnings: [...batches.flatMap((batch) => batch.warnings), ...(await commitOffsets(request, batches))],
   };
+}
+
+/** A topic that cannot be read holds up no other. It throws when none can. */
+async function readTopics(
+  request: KeepRequest,
+  saved: Checkpoint,
+): Promise<Pick<KeptBatch, 'missingTopics' | 'failures'> & { batches: TopicBatch[] }> {
+  const outcomes = await Promise.allSettled(request.topics.map((topic) => readTopic(request, topic, saved)));
+  if (outcomes.every((outcome) => outcome.status === 'rejected')) throw outcomes[0]?.reason;
+  const result = { batches: [] as TopicBatch[], missingTopics: [] as string[], failures: [] as string[] };
+  for (const [index, { topic }] of request.topics.entries()) {
+    const outcome = outcomes[index];
+    if (outcome?.status === 'rejected') result.failures.push(`${topic} was not read. ${messageOf(outcome.reason)}`);
+    else if (outcome?.value) result.batches.push(outcome.value);
+    else result.missingTopics.push(topic);
+  }
+  return result;
 }
 
 async function readTopic(
@@ -111,10 +121,7 @@ async function keepWindows(request: KeepRequest, role: TopicRole, windows: Windo
 }
 
 /** Only Kafka's own tools read these, so a failure is a warning. */
-async function commitOffsets(
-  { cluster, group }: KeepRequest,
-  batches: Omit<TopicBatch, 'windows'>[],
-): Promise<string[]> {
+async function commitOffsets({ cluster, group }: KeepRequest, batches: TopicBatch[]): Promise<string[]> {
   try {
     for (const { topic, from, next } of batches) {
       if (!isDeepStrictEqual(from, next)) await cluster.commit(group, topic, next.offsets);

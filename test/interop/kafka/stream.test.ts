@@ -10,7 +10,6 @@ import { spawnSunlake, sunlake } from '../../support/cli.js';
 import { writeFile } from '../../support/folders.js';
 import { openProject } from '../../support/project.js';
 import { KAFKA_USER } from '../peers/kafka.js';
-import { freePort } from '../peers/processes.js';
 import {
   clientOptions,
   configFor,
@@ -129,6 +128,7 @@ test('bad messages are counted, and block nothing', async () => {
   await produce(topic, [...bad, null, '']);
   const { stdout } = await succeeds(project.folder, ONCE);
   expect(stdout).toContain('read 11 messages, and skipped 2');
+  expect((await project.task('keepMessages')).unloaded).toEqual({});
   await produce(topic, [first, ...bad, JSON.stringify(JSON.parse(second), null, 2), `\ufeff${third}\r\n`]);
   expect((await streamed(project)).wh).toBe(6);
   expect(await project.query('SELECT sum(rows_read) AS read, sum(rows_rejected) AS rejected FROM {loads}')).toEqual([
@@ -261,11 +261,17 @@ test('killed consumers, a second consumer and a restart of the broker lose and d
   expect(rows).toBe(sent);
 });
 
-test('reads partitions led by different brokers, with the first in the list down', async () => {
+test('reads partitions led by different brokers, and goes on with other topics when one is down', async () => {
   const second = await kafka.addBroker();
   const assignments = [1, 2].map((broker, partition) => ({ partition, brokers: [broker] }));
   const topic = await createTopic({ assignments, partitions: -1, replicas: -1 });
   await produce(topic, readings(1, 100), 2);
-  const brokers = [`127.0.0.1:${await freePort()}`, second];
+  const brokers = [second.address, kafka.address];
   expect((await streamed(await openProject(configFor({ home: topic }, {}, { brokers })))).wh).toBe(sumUpTo(100));
+
+  const onFirst = await createTopic({ assignments: assignments.slice(0, 1), partitions: -1, replicas: -1 });
+  await produce(onFirst, readings(1, 10));
+  await second.stop();
+  const batch = await streamed(await openProject(configFor({ home: onFirst, solar: topic }, {}, { brokers })));
+  expect(batch).toMatchObject({ wh: sumUpTo(10), failures: [expect.stringContaining(`${topic} was not read`)] });
 });

@@ -68,7 +68,7 @@ export async function startKafka() {
       await server.stop();
       server = await start();
     },
-    /** Adds a broker with node id 2, and returns its address. */
+    /** Adds a broker with node id 2. */
     async addBroker() {
       const secondPort = await freePort();
       const listener = `PLAINTEXT://127.0.0.1:${secondPort}`;
@@ -77,8 +77,9 @@ export async function startKafka() {
         { ...properties, ...own, listeners: listener, 'advertised.listeners': listener },
         secondPort,
       );
-      others.push(await startSecond());
-      return `127.0.0.1:${secondPort}`;
+      const second = await startSecond();
+      others.push(second);
+      return { address: `127.0.0.1:${secondPort}`, stop: second.stop };
     },
     async stop() {
       await Promise.all([server, ...others].map((each) => each.stop()));
