@@ -3,8 +3,8 @@ import { examples, type RegisterCommand } from '../command.js';
 import { formatOption, homeOption, inProcessOption, parseDate, parseWholeNumber, projectFolderOf } from '../options.js';
 
 const MAPPING_HELP = `
-solarmonj, jfy-monitor, SMA, Enphase, Tesla and Home Assistant files need no mapping, nor do files whose
-headings say what they hold, such as "Solar (kW)". For any other, the import says what is missing.
+solarmonj, jfy-monitor, SMA, Enphase, Tesla, Home Assistant and NEM12 files need no mapping, nor do files
+whose headings say what they hold, such as "Solar (kW)". For any other, the import says what is missing.
 
 A COLUMN is a heading, or a number from 1. --column takes COLUMN=ROLE:KIND:UNIT[:negate][@DEVICE]; words
 that the heading already says may be left out. With any --column, only the columns named are read.

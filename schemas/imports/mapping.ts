@@ -83,6 +83,7 @@ export interface Channel {
   /** Lifetime counters of one name carry on from file to file. Two of different names may have different zeros. */
   counter: string;
   stamp: 'start' | 'end';
+  isOnChange?: boolean | undefined;
   interval?: string | undefined;
   maxPowerW?: number | undefined;
 }

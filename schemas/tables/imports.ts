@@ -86,6 +86,6 @@ export const importedValues: TableDeclaration = {
     column('value', 'double', "The number, in its channel's unit"),
     column('problem', 'string', 'Why the value or its stamp could not be read'),
   ],
-  grain: ['home_id', 'file_id', 'line', 'channel'],
+  grain: ['home_id', 'file_id', 'line', 'channel', 'timestamp'],
   partitionBy: [identity('home_id')],
 };

@@ -13,12 +13,13 @@ const BEST_KNOWN = [
   ...['London', 'Berlin', 'Helsinki'].map((city) => `Europe/${city}`),
   ...['Australia/Sydney', 'Australia/Adelaide', 'Pacific/Auckland', 'Asia/Kolkata', 'Australia/Darwin'],
 ];
+const PART_HOUR_ZONES: Record<string, string> = { '+5:30': 'Asia/Kolkata', '+9:30': 'Australia/Darwin' };
 const STAMP_WITH_OFFSET = /^(\d{4}-\d\d-\d\d)[ T](\d\d:\d\d(?::\d\d)?)(?:\.\d+)? ?([-+]\d\d):?(\d\d)$/;
 
 /** By instant, the offset from UTC that a stamp states. */
 export type Offsets = Map<number, number>;
 
-/** Adds the file's first stamp of each day, and those on either side of a change. */
+/** Adds the file's first stamp of each day, and its first after each change. */
 export function collectOffsets({ table, clock }: Plan, offsets: Offsets): void {
   let lastKey = '';
   for (const row of table.rows) {
@@ -33,7 +34,8 @@ export function collectOffsets({ table, clock }: Plan, offsets: Offsets): void {
 
 /** `+10:00` or `UTC+10` as the name of a zone. Those names have their sign reversed. */
 export function fixedZoneOf(text: string): string | undefined {
-  const [, sign, hours] = /^(?:UTC|GMT)?([-+])(\d\d?)(?::?00)?$/i.exec(text) ?? [];
+  const [, sign, hours, minutes = '00'] = /^(?:UTC|GMT)?([-+])(\d\d?)(?::?(\d\d))?$/i.exec(text) ?? [];
+  if (minutes !== '00') return PART_HOUR_ZONES[`${sign}${Number(hours)}:${minutes}`];
   if (!hours) return undefined;
   return Number(hours) === 0 ? 'UTC' : `Etc/GMT${sign === '+' ? '-' : '+'}${Number(hours)}`;
 }

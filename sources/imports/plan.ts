@@ -52,7 +52,7 @@ export async function planFile(
     format: preset?.name ?? 'general',
     table,
     clock,
-    channels: channelsOf(drafts, context, preset?.name),
+    channels: channelsOf(drafts, context, preset),
     decimal: mark,
     mapping: { ...mapping, columns: drafts.map(({ series, doubt, ...column }): ColumnMapping => column) },
     telemetry: preset?.telemetry,
@@ -101,7 +101,10 @@ function decimalOf(drafts: Draft[], { table, mapping }: Context, preset: Preset 
 function unreadColumns(drafts: Draft[], { layout, mapping }: Context): string[] {
   if (mapping.columns) return [];
   const names = layout.series
-    .filter(({ meaning }) => (meaning.unit || layout.entityColumn !== undefined) && !meaning.isOther && !meaning.role)
+    .filter(({ meaning }) => (meaning.unit || layout.entityColumn !== undefined) && !meaning.isOther)
+    .filter(
+      ({ meaning }) => !meaning.role || meaning.path?.some((role) => !drafts.some((draft) => draft.role === role)),
+    )
     .filter((series) => hasNumbers(series) && !drafts.some((draft) => draft.series === series))
     .map(({ name }) => `"${name}"`);
   return names.length > 0 ? [`Not read, for want of a role: ${names.slice(0, 8).join(', ')}. --column gives one.`] : [];

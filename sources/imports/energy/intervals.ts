@@ -65,19 +65,23 @@ function stepsOf(gapsMs: number[], source: Source, first: Reading | undefined, c
   const everywhere = (stepMs: number | undefined): (number | undefined)[] => [...gapsMs, 0].map(() => stepMs);
   if (count)
     return { lengthsMs: everywhere(Number(count) * (UNIT_MS[unit] ?? 0)), isRegular: true, reachMs: (ms) => ms * 1.1 };
-  const isAtMidnight = first !== undefined && calendar.startOf(calendar.dayOf(first.atMs)) === first.atMs;
-  const medianMs =
-    Float64Array.from(gapsMs).sort()[(gapsMs.length - 1) >> 1] ?? (isAtMidnight ? MS_PER_DAY : undefined);
   const isLike = (gapMs = 0, otherMs = 0): boolean => Math.abs(gapMs - otherMs) <= 0.11 * otherMs;
   const startsRun = (index: number): boolean =>
     isLike(gapsMs[index + 1], gapsMs[index]) && isLike(gapsMs[index + 2], gapsMs[index]);
-  let stepMs = medianMs;
+  let stepMs = usualStepMs(gapsMs, first?.atMs ?? 0, calendar);
   const lengthsMs = [...gapsMs, 0].map((gapMs, index) => {
     if (startsRun(index) && gapMs > 0) stepMs = gapMs;
     return stepMs;
   });
   const regular = gapsMs.filter((gapMs, index) => isLike(gapMs, lengthsMs[index])).length;
-  return { lengthsMs, isRegular: regular > gapsMs.length / 2, reachMs: (ms) => ms * JITTER };
+  return { lengthsMs, isRegular: !source.isOnChange && regular > gapsMs.length / 2, reachMs: (ms) => ms * JITTER };
+}
+
+/** The median gap. Readings at midnight are of one day each, however many days are missing, unless they are of months. */
+function usualStepMs(gapsMs: number[], firstMs: number, calendar: Calendar): number | undefined {
+  const medianMs = new Float64Array(gapsMs).sort()[(gapsMs.length - 1) >> 1];
+  if (calendar.startOf(calendar.dayOf(firstMs)) !== firstMs) return medianMs;
+  return medianMs && (medianMs < MS_PER_DAY || medianMs > 0.9 * MONTH_MS) ? medianMs : MS_PER_DAY;
 }
 
 /** Days and months differ in length. */

@@ -1,5 +1,6 @@
 // Where readings of one flow cover the same time, one of them counts. The finer comes first; a coarser one keeps only
 // the time that is left, with the energy that the finer ones did not account for.
+import { groupBy } from '../../../schemas/collections.js';
 import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
 import type { Kind } from '../../../schemas/imports/mapping.js';
 import type { Reading } from './reading.js';
@@ -17,6 +18,13 @@ export interface Flow {
 
 /** Devices add up, and only a reading of the whole home competes with those of other devices. */
 export function resolveOverlaps(readings: Reading[], flow: Flow): void {
+  const hasWhole = readings.some(({ source }) => source.device === WHOLE_HOME);
+  const rivalries = hasWhole ? [readings] : groupBy(readings, ({ source }) => source.device).values();
+  for (const rivals of rivalries) resolveAmong(rivals, flow);
+}
+
+/** Most readings overlap no other, and are kept as they are. */
+function resolveAmong(readings: Reading[], flow: Flow): void {
   const sorted = readings.sort((a, b) => a.startMs - b.startMs);
   for (let from = 0, to = 0; from < sorted.length; from = to) {
     const first = sorted[to++] as Reading;

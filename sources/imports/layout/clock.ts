@@ -3,7 +3,7 @@ import { isLocalDate } from '../../../schemas/dates.js';
 import { InputError } from '../../../schemas/errors.js';
 import type { ImportMapping } from '../../../schemas/imports/mapping.js';
 import { headingKey } from '../../text/csv.js';
-import { plainClock, plainStamp, type StampForm, stampFormOf } from './stamp-text.js';
+import { isSpreadsheetDay, plainClock, plainStamp, type StampForm, stampFormOf } from './stamp-text.js';
 import { columnIndex, commonest, describeColumns, indexOfName, type Row, type Table } from './table.js';
 
 /** When each row was measured, as text for sources/time to read. */
@@ -26,10 +26,7 @@ const HOUR = /^(?:hour(?:ending|beginning)?|hr|time|uur|stunde|heure|hora)$/;
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
 
 export function clockOf(table: Table, mapping: ImportMapping): Clock {
-  const sample = table.rows.slice(0, 20);
-  const forms = table.headings.map((_, index) =>
-    commonest(sample.flatMap(({ cells }) => (cells[index] ? [stampFormOf(cells[index])] : []))),
-  );
+  const forms = table.headings.map((_, index) => formOfColumn(table, index));
   const isEnd = (index: number): boolean => END.test((table.headings[index] ?? '').replace(/([a-z])([A-Z])/g, '$1 $2'));
   const named = (names: string[] | undefined): number[] | undefined =>
     names?.flatMap((name) => columnsNamed(table, name));
@@ -55,6 +52,19 @@ export function clockOf(table: Table, mapping: ImportMapping): Clock {
     saysEnd: !end && start.some(isEnd),
     saysUtc: /(?:^|[^a-z])(?:utc|gmt)(?! ?[-+a-z])/i.test(heading),
   };
+}
+
+function formOfColumn({ rows, headings }: Table, column: number): StampForm | undefined {
+  const sample = rows.slice(0, 20).flatMap(({ cells }) => cells[column] || []);
+  if (
+    sample.length > 0 &&
+    sample.every(isSpreadsheetDay) &&
+    TIME.test(headings[column] ?? '') &&
+    !/total|life/i.test(headings[column] ?? '')
+  ) {
+    return sample.some((cell) => /[.,]\d*[1-9]/.test(cell)) ? 'stamp' : 'date';
+  }
+  return commonest(sample.map(stampFormOf));
 }
 
 /** `Date,Time` names two columns, unless it is one heading. */
@@ -105,7 +115,7 @@ function stampReader(columns: number[], date: string | undefined): (row: Row) =>
   if (second === undefined) return ({ cells }) => plainStamp(cells[first] ?? '');
   return ({ cells }) => {
     const [a = '', b = '', day, hour = '0', minute] = columns.map((index) => cells[index] ?? '');
-    if (day === undefined) return plainStamp(`${a.replace(/[ T]0?0:00(?::00)?$/, '')} ${plainClock(b)}`);
+    if (day === undefined) return plainStamp(`${plainStamp(a).replace(/[ T]0?0:00(?::00)?$/, '')} ${plainClock(b)}`);
     return `${a}-${b}-${day} ${minute === undefined ? plainClock(hour) : `${hour}:${minute.padStart(2, '0')}`}`;
   };
 }

@@ -16,7 +16,7 @@ const DATE_AND_TIME = new RegExp(`^${WEEKDAY}(?:${DATE})(?:[t_:]|,?\\s+)\\d[^;|\
 const TIME_ONLY = new RegExp(`^${CLOCK}(?:\\s*(?:-|–|to)\\s*${CLOCK})?$`, 'i');
 const MONTH_ONLY = new RegExp(`^(?:((?:19|20)\\d\\d)[-/](\\d\\d?)|(\\d\\d?[-/]|${MONTH}[-/ ])((?:19|20)\\d\\d))$`, 'i');
 const EPOCH = /^[12]\d{9}(?:\d{3}){0,3}(?:[.,]\d+)?$/;
-const SPREADSHEET_DAY = /^[34]\d{4}(?:[.,]\d+)?$/;
+const TIME_FIRST = new RegExp(`^(${CLOCK}),?\\s+(${DATE})$`, 'i');
 const SPREADSHEET_DAY_OF_1970 = 25_569;
 
 export type StampForm = 'stamp' | 'date' | 'epoch' | 'clock';
@@ -30,9 +30,20 @@ export function stampFormOf(cell: string): StampForm | undefined {
   return TIME_ONLY.test(text) ? 'clock' : undefined;
 }
 
-/** `="00:15"` keeps a spreadsheet from changing a cell. */
+/** Without the guard of `="00:15"`, a zone's name at the end, or a dash between the date and the time, which comes second. */
 function unguarded(cell: string): string {
-  return cell.replace(/^=?["'](.*?)["']?$/, '$1');
+  return cell
+    .replace(/^=?["'](.*?)["']?$/, '$1')
+    .replace(/(?<=\d) ?(?:\[[\w/+-]+\]|\([a-z ]+\))$/i, (name) =>
+      /utc|gmt/i.test(name) && !/[-+]\d\d:?\d\d ?[[(]/.test(cell) ? ' UTC' : '',
+    )
+    .replace(/^([^:]{6,}) - (\d\d?:\d\d)/, '$1 $2')
+    .replace(TIME_FIRST, '$2 $1');
+}
+
+/** A spreadsheet's number for a day from 1982 to 2036. Only a heading or a flag can tell it from a reading. */
+export function isSpreadsheetDay(cell: string): boolean {
+  return /^[34]\d{4}(?:[.,]\d+)?$/.test(cell);
 }
 
 /** A date with no time of day is given midnight. */
@@ -42,7 +53,7 @@ export function plainStamp(cell: string): string {
     .replace(/(:\d\d(?:\s*[ap]m)?)(?:\s+(?:-|–|to)\s+\d.*)$/i, '$1')
     .replace(/(?<=\d|[ap]m)\s+\(?(?:dst|uhr|[a-z]{1,2}[sd]t|[cew]et|me[s]?z)\)?$/i, '')
     .replace(/^(20\d{10})$/, '$100');
-  if (SPREADSHEET_DAY.test(text)) {
+  if (isSpreadsheetDay(text)) {
     return wallClockText((Number(text.replace(',', '.')) - SPREADSHEET_DAY_OF_1970) * MS_PER_DAY);
   }
   const [month, yearFirst, monthAfter, monthBefore, yearAfter] = MONTH_ONLY.exec(text) ?? [];

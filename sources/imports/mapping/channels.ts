@@ -3,6 +3,7 @@ import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
 import type { Channel, ColumnMapping } from '../../../schemas/imports/mapping.js';
 import { headingKey } from '../../text/csv.js';
 import type { Row } from '../layout/table.js';
+import type { Preset } from '../presets/preset.js';
 import type { Context, Draft } from './drafts.js';
 import { rowsBy } from './series.js';
 
@@ -16,7 +17,7 @@ export interface MappedChannel {
 type Complete = Draft & { [Key in 'role' | 'kind' | 'unit']: NonNullable<ColumnMapping[Key]> };
 
 /** Several solar columns are several devices. Several of another role, such as tariffs or phases, are added up. */
-export function channelsOf(drafts: Draft[], context: Context, format: string | undefined): MappedChannel[] {
+export function channelsOf(drafts: Draft[], context: Context, preset: Preset | undefined): MappedChannel[] {
   const { table, layout, mapping } = context;
   const named = (drafts as Complete[]).map((draft) => ({ ...draft, device: deviceOf(draft, drafts, context) }));
   const isLong = layout.entityColumn !== undefined;
@@ -35,19 +36,32 @@ export function channelsOf(drafts: Draft[], context: Context, format: string | u
       unit,
       negate,
       device,
-      counter: kind === 'daily' ? '' : format === 'SMA' ? format : headingKey(heading).replace(/[km]?wh$/, ''),
+      counter:
+        kind === 'daily' ? '' : preset?.name === 'SMA' ? preset.name : headingKey(heading).replace(/[km]?wh$/, ''),
       stamp: mapping.stamp ?? 'start',
+      isOnChange: preset?.isOnChange,
       interval: mapping.interval,
       maxPowerW: mapping.max_power && mapping.max_power * 1000,
     };
     const columns = group.map((draft) => draft.series.column);
-    if (layout.deviceColumn === undefined) return [{ channel, columns, rows: series.rows }];
-    return [...rowsBy(table, series.rows, layout.deviceColumn)].map(([name, rows]) => ({
-      channel: { ...channel, device: `${name} ${device}`.trim() },
-      columns,
-      rows,
-    }));
+    const mapped = { channel, columns, rows: series.rows };
+    return layout.deviceColumn === undefined
+      ? [mapped]
+      : byDevice(mapped, rowsBy(table, series.rows, layout.deviceColumn));
   });
+}
+
+/** Where every inverter's rows repeat the same meter, that is the home's one meter. */
+function byDevice(mapped: MappedChannel, devices: Map<string, Row[]>): MappedChannel[] {
+  const { channel, columns } = mapped;
+  const valuesOf = (rows: Row[]): string => rows.map(({ cells }) => columns.map((column) => cells[column])).join();
+  const isShared = /^(?:home|grid)/.test(channel.role) && new Set([...devices.values()].map(valuesOf)).size === 1;
+  if (isShared) return [{ ...mapped, rows: [...devices.values()][0] ?? [] }];
+  return [...devices].map(([name, rows]) => ({
+    channel: { ...channel, device: `${name} ${channel.device}`.trim() },
+    columns,
+    rows,
+  }));
 }
 
 function deviceOf(draft: Draft, all: Draft[], { layout, mapping }: Context): string {

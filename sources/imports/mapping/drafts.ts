@@ -43,6 +43,10 @@ export function draftsOf(context: Context): Draft[] {
   const isSplit = (role: Role): boolean =>
     (role === 'grid' && has('grid-import') && has('grid-export')) ||
     (role === 'battery' && has('battery-charge') && has('battery-discharge'));
+  // A meter that knows of export and nothing of production is the utility's, and its consumption is import.
+  if (has('grid-export') && !has('solar') && !has('grid-import')) {
+    for (const draft of drafts) if (draft.role === 'home') draft.role = 'grid-import';
+  }
   const hasBattery = drafts.some(({ role }) => role?.startsWith('battery'));
   const chosen = [...new Set(drafts.flatMap(({ role }) => role ?? []))]
     .filter((role) => !isSplit(role))

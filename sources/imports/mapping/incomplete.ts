@@ -38,7 +38,8 @@ export function refuseIfIncomplete(drafts: Draft[], context: Context, given: Imp
   const problems = offered.flatMap((draft) => {
     const parts = missingParts(draft).map((part) => part.toLowerCase());
     const reasons = [
-      parts.length > 0 && `its ${parts.join(' and ')} ${parts.length > 1 ? 'are' : 'is'} missing`,
+      parts.length > 0 &&
+        `its ${parts.join(', ').replace(/, (\w+)$/, ' and $1')} ${parts.length > 1 ? 'are' : 'is'} missing`,
       draft.doubt,
     ];
     return reasons.some(Boolean) ? [`  "${draft.column}": ${reasons.filter(Boolean).join('; ')}`] : [];

@@ -5,7 +5,7 @@ import { headingKey } from '../../text/csv.js';
 import { LIMITS } from '../../text/limits.js';
 import { type DecimalMark, parseNumber } from '../../text/numbers.js';
 import type { Clock } from '../layout/clock.js';
-import { columnIndex, type Row, type Table } from '../layout/table.js';
+import { columnIndex, describeColumns, type Row, type Table } from '../layout/table.js';
 import { type Meaning, meaningOf } from './vocabulary.js';
 
 /** A run of values that may be mapped: a column or, in a long table, the rows of one entity. */
@@ -28,6 +28,7 @@ const ENTITY =
   /^(?:entity(?:id)?|statisticid|register|metric|channel|variable|measurement|sensor|direction|readtype|type)$/;
 const DEVICE =
   /^(?:(?:inverter|device|meter|source|panel|wechselrichter)(?:id|name|sn|key|number|no|serial)?|sn|serial\w*)$/;
+const NAMING = /^(?:entity(?:id)?|statisticid|sensor|sourcekey|sn|serial\w*|(?:inverter|device)(?:id|name|sn))$/;
 const VALUE = /^(?:state|value|val|volume|amount|quantity|reading|readvalue|usage|wert|waarde|valeur)(?:[km]?wh?)?$/;
 const UNIT = /^(?:units?|uom|unitofmeasure(?:ment)?|eenheid|einheit|unit[eé])$/;
 const NUMBER_WITH_UNIT = /^(.*\d)\s*([km]?wh?)$/i;
@@ -54,8 +55,7 @@ export function layoutOf(table: Table, clock: Clock, mapping: ImportMapping): La
   const [unitColumn] = headed(UNIT);
   const valueColumn = named(mapping.value_column) ?? headed(VALUE)[0];
   const entityColumn =
-    named(mapping.entity_column) ??
-    (valueColumn === undefined ? undefined : findEntityColumn(table, clock, headed(ENTITY), mapping));
+    named(mapping.entity_column) ?? (valueColumn === undefined ? undefined : findEntityColumn(table, clock));
   const deviceColumn =
     named(mapping.device_column) ??
     headed(DEVICE).find((index) => index !== entityColumn && isLabel(table, clock, index));
@@ -70,7 +70,15 @@ export function layoutOf(table: Table, clock: Clock, mapping: ImportMapping): La
   if (entityColumn === undefined) {
     return { deviceColumn, series: columns.map((index) => seriesOf(nameOf(table, index), index, table.rows)) };
   }
-  const column = valueColumn ?? columns.findLast((index) => hasNumbers({ rows: table.rows, column: index })) ?? 0;
+  const [column, another] =
+    valueColumn === undefined
+      ? columns.filter((index) => hasNumbers({ rows: table.rows, column: index }))
+      : [valueColumn];
+  if (column === undefined || another !== undefined) {
+    throw new InputError(
+      `${table.name}: say which column holds the values with --value-column.\n${describeColumns(table)}`,
+    );
+  }
   const series = [...rowsBy(table, table.rows, entityColumn)].map(([name, rows]) => seriesOf(name, column, rows));
   return { entityColumn, deviceColumn, series };
 }
@@ -92,26 +100,25 @@ function unitInCells(rows: Row[], column: number): Unit | undefined {
   return splitCell(rows.find(({ cells }) => /[1-9]/.test(cells[column] ?? ''))?.cells[column] ?? '').unit;
 }
 
-function findEntityColumn(table: Table, clock: Clock, headed: number[], mapping: ImportMapping): number | undefined {
-  const hasRoles = (index: number): boolean =>
-    table.rows.slice(0, 200).some(({ cells }) => meaningOf(cells[index] ?? '').role !== undefined);
-  const isOnlyDevices = (index: number): boolean => DEVICE.test(headingKey(table.headings[index] ?? ''));
-  const labels = [...table.headings.keys()].filter((index) => !isOnlyDevices(index) && isLabel(table, clock, index));
-  const texts = labels.filter((column) => !hasNumbers({ rows: table.rows.slice(0, 200), column }));
-  const namesValue = mapping.columns?.some(({ column }) => VALUE.test(headingKey(column)) || /^\d+$/.test(column));
-  return (
-    texts.find(hasRoles) ??
-    texts.find((index) => headed.includes(index)) ??
-    (namesValue ? undefined : headed.find(hasRoles))
+/** A column of names that give roles, or that its heading calls entities. */
+function findEntityColumn(table: Table, clock: Clock): number | undefined {
+  const sample = table.rows.slice(0, 200);
+  const keys = table.headings.map(headingKey);
+  const labels = [...keys.keys()].filter(
+    (column) =>
+      !DEVICE.test(keys[column] ?? '') && !hasNumbers({ rows: sample, column }) && isLabel(table, clock, column),
   );
+  const givesRoles = (column: number): boolean => sample.some(({ cells }) => meaningOf(cells[column] ?? '').role);
+  return labels.find(givesRoles) ?? labels.find((column) => ENTITY.test(keys[column] ?? ''));
 }
 
 /** A few names that tell apart the rows of one stamp. */
-function isLabel({ rows }: Table, clock: Clock, column: number): boolean {
+function isLabel({ rows, headings }: Table, clock: Clock, column: number): boolean {
   if (clock.columns.includes(column)) return false;
   const names = new Set(rows.map(({ cells }) => cells[column]));
-  if (names.size < 2 || names.size > rows.length / 2) return false;
+  if (names.size < 2 || names.size > Math.max(8, rows.length / 2)) return false;
   const stamps = rows.map((row) => clock.stampOf(row));
   const pairs = new Set(rows.map(({ cells }, index) => `${cells[column]} ${stamps[index]}`));
-  return pairs.size > new Set(stamps).size * 1.2;
+  // Entities that log on their own share no stamps, and are known by their heading.
+  return pairs.size > new Set(stamps).size * 1.2 || NAMING.test(headingKey(headings[column] ?? ''));
 }

@@ -26,7 +26,7 @@ const words = (list: string): RegExp =>
 
 const OTHER = words(`
   volt\\w*, amps?, temp\\w*, freq\\w*, hz, soc, state of charge, ladezustand, percent\\w*, level, remaining, capacity,
-  irradia\\w*, m2, kwp, specific, normali[sz]ed, efficiency, ratio, rate, factor, price, costs?, revenue, income, savings?,
+  irradia\\w*, m2, kwp, specific, normali[sz]ed, efficiency, ratio, factor, price, costs?, revenue, income, savings?,
   eur, usd, gbp, co2, forecast\\w*, theoretical, expected, predicted, limit\\w*, loss, k?varh?, k?vah?, reactive,
   apparent, gas, water, (?<!off )(?:peak|max\\w*|min(?:imum)?) power, max, maximum, minimum, self ?(?:consum|use|suff)\\w*,
   eigenverbrauch, direkt\\w*, direct\\w*, this (?:month|year), monthly, yearly, yesterday, status`);
@@ -88,6 +88,7 @@ const PART =
 /** Lower case and unaccented, with a space wherever a reader would see a break. */
 function spaced(heading: string): string {
   return heading
+    .replace(/\b([km]) (wh?)\b/gi, '$1$2')
     .replace(/[kKM]Wh?|kWp/g, (unit) => ` ${unit.toLowerCase()}`)
     .replace(/([a-z]|PV|AC|DC)([A-Z])/g, '$1 $2')
     .normalize('NFKD')
@@ -123,7 +124,11 @@ function workOutMeaning(heading: string): Meaning {
   const name = spaced(heading.split('|')[0] ?? '');
   const isTwoWay = /charg/.test(name.replace(/discharg/g, '')) && /discharg/.test(name);
   return {
-    role: isTwoWay ? 'battery' : /import.*export|export.*import/.test(name) ? 'grid' : firstMatch(ROLE_WORDS, name),
+    role: isTwoWay
+      ? 'battery'
+      : /import.*export|export.*import|\bnet (?:consum|usage|load)/.test(name)
+        ? 'grid'
+        : firstMatch(ROLE_WORDS, name),
     unit,
     says: firstMatch(SAYS, text),
     isOther: OTHER.test(text) || OTHER_UNIT.test(heading) || (!unit && /\bcurrent\b(?! power)|\b[va]\W*$/.test(text)),

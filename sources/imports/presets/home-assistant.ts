@@ -1,4 +1,4 @@
-import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+import { type ImportMapping, isPowerUnit } from '../../../schemas/imports/mapping.js';
 import { headingKey } from '../../text/csv.js';
 import { counterKindOf } from '../mapping/drafts.js';
 import { numbersOf } from '../mapping/series.js';
@@ -7,6 +7,7 @@ import type { Preset } from './preset.js';
 /** The download of the History panel. It gives no units, and its energy sensors are all counters. */
 export const homeAssistant: Preset = {
   name: 'Home Assistant',
+  isOnChange: true,
   mappingFor({ headings }): ImportMapping | undefined {
     const keys = headings.map(headingKey);
     if (!['entityid', 'state', 'lastchanged'].every((key) => keys.includes(key))) return undefined;
@@ -14,11 +15,12 @@ export const homeAssistant: Preset = {
   },
   complete(drafts, { mapping }): string[] {
     return drafts.flatMap((draft) => {
-      const isCounter = draft.unit !== undefined || counterKindOf(numbersOf(draft.series, '.'), false);
-      const isStated = mapping.kind ?? mapping.columns?.some(({ kind }) => kind === 'energy');
+      const isStated = mapping.kind ?? mapping.columns?.some(({ kind }) => kind !== undefined);
+      const runsOn = counterKindOf(numbersOf(draft.series, '.'), false) === 'lifetime';
+      const isEnergy = draft.unit ? !isPowerUnit(draft.unit) : runsOn || Boolean(draft.doubt && !draft.kind);
       // A counter that restarts, however often, is read rightly as a lifetime one.
-      if (!draft.kind && isCounter) Object.assign(draft, { kind: 'lifetime', doubt: undefined });
-      else if (draft.kind === 'energy' && !isStated) draft.kind = 'lifetime';
+      if (isEnergy && !isStated && draft.kind !== 'daily')
+        Object.assign(draft, { kind: 'lifetime', doubt: draft.kind && draft.doubt });
       if (draft.unit || !draft.kind) return [];
       draft.unit = draft.kind === 'power' ? 'W' : 'kWh';
       return [`Home Assistant exports no units, so "${draft.column}" is read in ${draft.unit}. --unit changes that.`];

@@ -7,27 +7,31 @@ import type { Preset } from './preset.js';
 
 const HEADINGS = ['time', 'energy today', 'temperature', 'power', 'DC volts', 'amps', 'AC volts'];
 const HOTTEST_C = 150;
-const ROWS_TO_RECOGNISE = 5;
+const ROWS_TO_RECOGNISE = 40;
 
 /** For each number of cells that a line may have, where each of `HEADINGS` is. */
 type Places = Record<number, number[]>;
 
 function inverterLog(name: string, stamp: RegExp, unit: Unit, places: Places): Preset {
   const headings = [...HEADINGS];
-  const fits = ({ cells }: CsvRow): boolean =>
-    cells.length in places &&
-    stamp.test(cells[0] ?? '') &&
-    cells.slice(1).every((cell) => cell && !Number.isNaN(+cell));
+  const placeOf = ({ cells }: CsvRow): number[] | undefined => places[cells.length - (cells.at(-1) === '' ? 1 : 0)];
+  const fits = (row: CsvRow): boolean => {
+    const [first = '', ...others] = row.cells.filter(Boolean);
+    const isNumbers = others.every((cell) => !Number.isNaN(Number(cell)));
+    return placeOf(row) !== undefined && stamp.test(first) && isNumbers && isLikeInverter(laidOut(row, placeOf(row)));
+  };
   return {
     name,
     telemetry: [2, 3, 4, 5, 6],
     layOut(sheet: Sheet, isCheckOnly: boolean): Table | undefined {
       const start = firstRows(sheet);
+      const isAllGarbage = (rows: CsvRow[]): boolean =>
+        rows.every(({ cells }) => Math.abs(Number(cells[1])) > HOTTEST_C);
       const hasHeader = start.some(({ cells }) => cells.filter((cell) => /^"?[a-z]{2}/i.test(cell)).length > 2);
-      if (hasHeader || start.filter(fits).length <= start.length / 2) return undefined;
+      if (hasHeader || start.filter(fits).length <= start.length / 2 || isAllGarbage(start)) return undefined;
       const rows: Row[] = [];
       for (const row of isCheckOnly ? start : sheet.rows()) {
-        const place = places[row.cells.length];
+        const place = placeOf(row);
         if (place || row.line !== sheet.unendedLine) rows.push(laidOut(row, place));
       }
       return { name: sheet.name, delimiter: sheet.delimiter, above: [], headings, rows };
@@ -37,6 +41,12 @@ function inverterLog(name: string, stamp: RegExp, unit: Unit, places: Places): P
         ? { time: ['time'], decimal: '.', columns: [{ column: 'energy today', role: 'solar', kind: 'daily', unit }] }
         : undefined,
   };
+}
+
+/** Another logger's file may have as many columns. Panels give tens or hundreds of volts, and few amps. */
+function isLikeInverter({ cells, problem }: Row): boolean {
+  const [temperatureC = 0, , dcVolts = 0, amps = 0] = cells.slice(2).map(Number);
+  return problem !== undefined || (temperatureC > -40 && dcVolts >= 20 && dcVolts < 1000 && amps >= 0 && amps < 50);
 }
 
 function firstRows(sheet: Sheet): CsvRow[] {
@@ -61,9 +71,9 @@ function garbageIn(cells: string[]): string | undefined {
   return isAllZero ? 'all zero: the inverter did not answer' : undefined;
 }
 
-export const solarmonj = inverterLog('solarmonj', /^1\d{9}$/, 'kWh', { 9: [0, 7, 1, 4, 5, 6, 8] });
+export const solarmonj = inverterLog('solarmonj', /^1\d{9}(?:\.0)?$/, 'kWh', { 9: [0, 7, 1, 4, 5, 6, 8] });
 
-export const jfyMonitor = inverterLog('jfy-monitor', /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d$/, 'Wh', {
+export const jfyMonitor = inverterLog('jfy-monitor', /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d$/, 'Wh', {
   7: [0, 5, 1, 2, 3, 4, 6],
   9: [0, 6, 1, 2, 3, 4, -1],
 });

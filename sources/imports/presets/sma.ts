@@ -18,7 +18,7 @@ export const sma: Preset = {
     const version = table.above.map(({ cells }) => cells.join()).find((text) => /^Version CSV\d*\|Tool /i.test(text));
     const columns = version ? columnsOf(table) : [];
     if (!version || columns.length === 0) return undefined;
-    return { time: ['1'], stamp: 'end', decimal: /Decimalpoint comma/i.test(version) ? ',' : '.', columns };
+    return { stamp: 'end', decimal: /Decimalpoint comma/i.test(version) ? ',' : '.', columns };
   },
 };
 

@@ -23,6 +23,7 @@ export async function placeInTime(session: Session, cells: RawSql, rules: StampR
     SELECT min(wall_us) // 1000 AS "from", max(wall_us) // 1000 AS "to" FROM ${walls} WHERE offset_us IS NULL`);
   const zone = new ZoneOffsets(rules.timezone, range.from ?? 0, range.to ?? 0);
   const [first, second] = [zone.instantUsOf(sql`wall_us`, 'first'), zone.instantUsOf(sql`wall_us`, 'second')];
+  if (rules.isEnd) await keepEndsInTheirHour(session, walls, zone.transitions);
   const seconds = rules.isDates ? [] : await secondPasses(session, walls, zone.transitions);
   const isSecond = seconds.length > 0 && sql`position IN (SELECT position FROM (${joinSql(seconds, ' UNION ALL ')}))`;
   // An interval may end, and a day may start, at the moment when the clocks go forward.
@@ -34,9 +35,9 @@ export async function placeInTime(session: Session, cells: RawSql, rules: StampR
     SELECT * EXCLUDE (wall_us, offset_us, end_wall_us, end_offset_us),
       CASE WHEN wall_us IS NULL THEN 'the stamp is not a time from 1990 to 2099'
         WHEN ${isSkipped} THEN make_timestamp(wall_us) || ${skipped} END AS stamp_problem,
-      CASE WHEN stamp_problem IS NOT NULL THEN NULL
+      (1 + CASE WHEN stamp_problem IS NOT NULL THEN NULL
         WHEN offset_us IS NOT NULL THEN wall_us - offset_us
-        WHEN ${isSecond} THEN ${second} ELSE ${first} END AS at_us,
+        WHEN ${isSecond} THEN ${second} ELSE ${first} END) // 1000 * 1000 AS at_us,
       ${rules.hasEndStamps ? endInstant(zone) : sql`NULL::BIGINT`} AS end_us
     FROM ${walls}`;
 }
@@ -65,10 +66,28 @@ function endInstant(zone: ZoneOffsets): RawSql {
   return sql`list_min(list_filter(${candidates}, lambda candidate: candidate > at_us))`;
 }
 
+/**
+ * Some meters end both passes of a repeated hour at 03:00, on the clock that each began with. Taking a microsecond off
+ * such a file's stamps puts those ends inside the hour; instants are rounded afterwards.
+ */
+async function keepEndsInTheirHour(session: Session, walls: RawSql, transitions: Transition[]): Promise<void> {
+  for (const transition of transitions.filter(isRepeat)) {
+    const endUs = wallRangeOf(transition).toMs * 1000;
+    await session.run(sql`
+      UPDATE ${walls} SET wall_us = wall_us - 1
+      WHERE offset_us IS NULL AND abs(wall_us - ${endUs}) < ${DAY_US}
+        AND file IN (SELECT file FROM ${walls} WHERE wall_us = ${endUs} GROUP BY file, channel HAVING count(*) > 1)`);
+  }
+}
+
+function isRepeat({ beforeMs, afterMs }: Transition): boolean {
+  return afterMs < beforeMs;
+}
+
 /** For each file with rows in an hour that the clocks repeat, a query for those in its second pass. */
 async function secondPasses(session: Session, walls: RawSql, transitions: Transition[]): Promise<RawSql[]> {
   const queries: RawSql[] = [];
-  for (const transition of transitions.filter(({ beforeMs, afterMs }) => afterMs < beforeMs)) {
+  for (const transition of transitions.filter(isRepeat)) {
     const { fromMs, toMs } = wallRangeOf(transition);
     const within = (marginUs: number): RawSql =>
       sql`${walls} WHERE offset_us IS NULL AND wall_us BETWEEN ${fromMs * 1000 - marginUs} AND ${toMs * 1000 + marginUs - 1}`;

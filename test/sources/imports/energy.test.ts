@@ -102,6 +102,11 @@ describe('power and energy per interval', () => {
     expect(months.rows.at(-1)).toMatchObject({ date: '2025-02-28', wh: 20000, span_s: 28 * 86400 });
   });
 
+  it('leaves missing days empty', async () => {
+    const result = await preview(lines('date,Solar (kWh)', '2025-06-01,1', '2025-06-15,2'));
+    expect(byDay(result)).toEqual({ '2025-06-01': 1000, '2025-06-15': 2000 });
+  });
+
   it('needs an interval for a lone reading', async () => {
     const lone = file('Solar (kW)', rowsOf([2]));
     expect((await preview(lone)).warnings).toEqual([expect.stringContaining('--interval')]);

@@ -25,6 +25,10 @@ describe('the same readings', () => {
     ['in UTC, by their heading', lines('time (UTC)\tpv_kwh', '2024-06-13 08:00\t1.5005', '2024-06-13 09:00\t0.25')],
     ['in epoch milliseconds', lines('solarPowerW,ts', '1500.5,1718265600000', '250,1718269200000')],
     ['as spreadsheet days', lines('t,Solar (Wh)', '45456.41666667,1500.5', '45456.45833333,250'), { time: ['t'] }],
+    ['as a spreadsheet day and a time', lines('Date,Time,Solar (K Wh)', '45456,10:00,1.5005', '45456,11:00,0.25')],
+    ['with the time first', lines('when,Solar (Wh)', '10:00 13/06/2024,1500.5', '11:00 13/06/2024,250')],
+    ['with a dash', lines('when,Solar (Wh)', '13/06/2024 - 10:00,1500.5', '13/06/2024 - 11:00,250')],
+    ["with a zone's name", CLEAN.replaceAll(':00,', ':00:00+02:00[Europe/Berlin],'), { timezone: 'UTC' }],
     ['with times alone', lines('Time,Solar (Wh)', '10:00 AM,1500.5', '11:00 AM,250'), { date: '2024-06-13' }],
     [
       'with no header',
@@ -54,6 +58,22 @@ describe('the clocks', () => {
       expect(rows.map(({ utc }) => utc.slice(11))).toEqual(['23:00', '00:00', '01:00', '02:00']);
     },
   );
+
+  it.each([
+    [['01:30', '02:00', '02:30', '03:00', '02:30', '03:00', '03:30']],
+    [['01:30', '02:00', '02:30', '02:00', '02:30', '03:00', '03:30']],
+  ])('keep every interval that ends at %j', async (times) => {
+    const { rows } = await preview(hours('2024-10-27', ...times), { ...BERLIN, stamp: 'end' });
+    expect(rows.map(({ utc }) => utc.slice(11))).toEqual([
+      '23:00',
+      '23:30',
+      '00:00',
+      '00:30',
+      '01:00',
+      '01:30',
+      '02:00',
+    ]);
+  });
 
   it('reject a time that never was, unless it ends an interval or the clock is fixed', async () => {
     const spring = hours('2024-03-31', '01:00', '02:00', '04:00');
@@ -86,6 +106,7 @@ describe('a refusal', () => {
     [CLEAN.replaceAll('2024-06-13', '01/02/2024'), {}, /--date-order day-first or --date-order month-first/],
     [two('at,Solar (W)', '"1,500"', '"2,500"'), {}, /--decimal \. or --decimal ,/],
     [two('at,Solar (W)', '1,5', '2,5'), {}, /2 of its 2 values cannot be read, the first at line 2: it has 3 cells/],
+    [lines('2024-06-13T10:00:00,1,2,3,4,5,6', '2024-06-13T10:01:00,1,2,3,4,5,7'), {}, /--column 2=ROLE:KIND:UNIT/],
     [lines('Time,Solar (W)', '10:00,1', '11:00,2'), {}, /no date.*--date/],
     ['Dear owner,\nhere is nothing of use.\n', {}, /no rows with a date or a time/],
     [Buffer.from('504b0304ffff', 'hex'), {}, /damaged workbook/],

@@ -52,6 +52,17 @@ const PRESETS = {
     ),
     { kwh: { home: 0.4, solar: 0.5, battery_charge: 0.2, battery_discharge: 0.1, grid_import: 0.2, grid_export: 0.2 } },
   ],
+  NEM12: [
+    lines(
+      '100,NEM12,202406030101,NET,RETAIL',
+      ['E1', 'B1', 'Q1'].flatMap((suffix, index) => [
+        `200,4000000001,E1B1Q1,${suffix},${suffix},N1,77,KWH,30,`,
+        `300,20240601,${Array(48).fill(0.25 * (index + 1))},A,,,20240602010101,`,
+      ]),
+      '900',
+    ),
+    { kwh: { 'grid_import@Import E1 4000000001': 12, 'grid_export@Export B1 4000000001': 24 }, rowsLoaded: 2 },
+  ],
   'Home Assistant': [
     lines(
       'entity_id,state,last_changed',
@@ -134,6 +145,26 @@ const GENERAL = {
       ]),
     ),
     { 'solar@east': 2, 'solar@west': 4 },
+  ],
+  'inverters that each repeat the one meter': [
+    lines(
+      'time,Inverter,Solar (Wh),Import (Wh)',
+      ['10', '11'].flatMap((hour) => [`2024-06-01 ${hour}:00,a,1,50`, `2024-06-01 ${hour}:00,b,2,50`]),
+    ),
+    { 'solar@a': 0.002, 'solar@b': 0.004, grid_import: 0.1 },
+  ],
+  'an Irish meter, with the unit in the name of each row': [
+    lines(
+      'MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time',
+      ['00:30', '00:00'].flatMap((time) =>
+        ['Import', 'Export'].map((way) => `10000000001,31000001,0.5,Active ${way} Interval (kW),13-06-2024 ${time}`),
+      ),
+    ),
+    { grid_import: 0.5, grid_export: 0.5 },
+  ],
+  'a utility whose consumption is import': [
+    lines('Date,Consumption (kWh),Feed-in (kWh)', '2024-06-01,5,9', '2024-06-15,6,1'),
+    { grid_import: 11, grid_export: 10 },
   ],
   'a US utility, with account lines and inclusive end times': [
     lines(

@@ -1,0 +1,44 @@
+// Australia's meter data format. A 200 record names a register, and each 300 record below it holds a day of intervals.
+import type { ImportMapping } from '../../../schemas/imports/mapping.js';
+import type { Sheet } from '../layout/sheet.js';
+import { wallClockText } from '../layout/stamp-text.js';
+import type { Row, Table } from '../layout/table.js';
+import type { Preset } from './preset.js';
+
+const HEADINGS = ['time', 'register', 'value', 'unit'];
+/** By a register's first letter. The others are reactive energy and the like. */
+const DIRECTIONS: Record<string, string> = { E: 'Import', B: 'Export' };
+/** The market's clock, in every state and season. */
+const OFFSET = '+10:00';
+
+export const nem12: Preset = {
+  name: 'NEM12',
+  layOut(sheet: Sheet): Table | undefined {
+    const [first] = sheet.rows();
+    if (!/^100,NEM12|^200,\w{10,11},/i.test(first?.cells.join() ?? '')) return undefined;
+    const rows: Row[] = [];
+    let register: string[] = [];
+    for (const { line, cells } of sheet.rows()) {
+      if (cells[0] === '200') register = cells;
+      if (cells[0] === '300') rows.push(...intervalsOf(line, cells, register));
+    }
+    return { name: sheet.name, delimiter: sheet.delimiter, above: [], headings: HEADINGS, rows };
+  },
+  mappingFor({ headings }): ImportMapping | undefined {
+    return headings === HEADINGS ? { entity_column: 'register', kind: 'energy', decimal: '.' } : undefined;
+  },
+};
+
+function intervalsOf(line: number, [, date = '', ...values]: string[], register: string[]): Row[] {
+  const { 1: meter, 4: suffix = '', 7: unit = '', 8: minutes } = register;
+  const direction = DIRECTIONS[suffix.charAt(0)];
+  if (!direction) return [];
+  const name = `${direction} ${suffix} ${meter}`;
+  const dayMs = Date.parse(date.replace(/^(\d{4})(\d\d)/, '$1-$2-'));
+  const count = 1440 / Number(minutes);
+  if (Number.isNaN(dayMs) || !Number.isInteger(count) || values.length < count) {
+    return [{ line, cells: ['', name, '', unit], problem: `it is not a whole day of ${minutes}-minute intervals` }];
+  }
+  const stampOf = (index: number): string => wallClockText(dayMs + index * Number(minutes) * 60_000) + OFFSET;
+  return values.slice(0, count).map((value, index) => ({ line, cells: [stampOf(index), name, value, unit] }));
+}
