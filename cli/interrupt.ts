@@ -5,7 +5,7 @@ const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP'] as const;
 const ECHO_MS = 1000;
 
 /** Runs `work` with a signal that Ctrl-C or SIGTERM aborts. A second Ctrl-C exits at once. */
-export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>): Promise<T> {
+export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>, say = tell): Promise<T> {
   const interrupt = new AbortController();
   let firstAt = 0;
   const onSignal = (name: NodeJS.Signals): void => {
@@ -14,7 +14,7 @@ export async function interruptibly<T>(work: (signal: AbortSignal) => Promise<T>
       return;
     }
     firstAt = Date.now();
-    if (name === 'SIGINT' && process.stderr.isTTY) tell('\nStopping. Press Ctrl-C again to stop at once.');
+    if (name === 'SIGINT' && process.stderr.isTTY) say('Stopping. Press Ctrl-C again to stop at once.');
     interrupt.abort(new Error('Interrupted. Run the command again to finish.'));
   };
   for (const name of SIGNALS) process.on(name, onSignal);

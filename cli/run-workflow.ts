@@ -36,15 +36,12 @@ function using<Opened extends Runner, T>(
   open: (options: RunnerOptions) => Promise<Opened>,
   work: (runner: Opened) => Promise<T>,
 ): Promise<T> {
-  return interruptibly(async (signal) => {
-    const progress = new ProgressDisplay(process.stderr, quiet);
-    try {
-      const runner = await open({ projectFolder, progress, signal });
-      return await work(runner).finally(() => runner.close());
-    } finally {
-      progress.close();
-    }
-  });
+  const progress = new ProgressDisplay(process.stderr, quiet);
+  const openAndWork = async (signal: AbortSignal): Promise<T> => {
+    const runner = await open({ projectFolder, progress, signal });
+    return work(runner).finally(() => runner.close());
+  };
+  return interruptibly(openAndWork, (text) => progress.note(text)).finally(() => progress.close());
 }
 
 async function openTemporal(options: RunnerOptions): Promise<Runner> {

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 import { InputError, messageOf } from '../schemas/errors.js';
@@ -27,6 +28,15 @@ export async function connectClient(
       await sleep(PAUSE_MS);
     }
   }
+}
+
+/** Makes calls that any of `signals` ends, with its reason. */
+export async function untilAborted<T>(client: Client, signals: AbortSignal[], calls: () => Promise<T>): Promise<T> {
+  // The SDK leaves a listener behind for each call, so it gets a signal that lasts no longer than they do.
+  const signal = AbortSignal.any(signals);
+  setMaxListeners(0, signal);
+  signal.throwIfAborted();
+  return client.withAbortSignal(signal, calls).finally(() => signal.throwIfAborted());
 }
 
 async function connectOnce({ namespace, connection: options }: Target): Promise<Client> {

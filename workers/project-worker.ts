@@ -1,6 +1,7 @@
 import { type Client, WorkflowFailedError, WorkflowNotFoundError } from '@temporalio/client';
 import { msToTs } from '@temporalio/common';
 import type { WarehouseRun } from '../activities/task.js';
+import { untilAborted } from './client.js';
 import { temporalRateLimit } from './facilities.js';
 import type { Logger } from './log.js';
 import { TASK_QUEUE, type Target } from './target.js';
@@ -63,12 +64,9 @@ export function temporalHandover(client: Client, stopping: AbortSignal): Handove
     },
 
     async awaitWarehouseRun({ workflowId, runId }, signal): Promise<void> {
-      const either = AbortSignal.any([signal, stopping]);
       try {
-        either.throwIfAborted();
-        await client.withAbortSignal(either, () => client.workflow.result(workflowId, runId));
+        await untilAborted(client, [signal, stopping], () => client.workflow.result(workflowId, runId));
       } catch (error) {
-        either.throwIfAborted();
         if (!(error instanceof WorkflowFailedError || error instanceof WorkflowNotFoundError)) throw error;
       }
     },

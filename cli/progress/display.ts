@@ -75,7 +75,7 @@ export class ProgressDisplay implements ProgressListener {
   }
 
   private erase(): string {
-    const codes = this.drawnLines > 0 ? `\u001b[${this.drawnLines}A\u001b[J` : '';
+    const codes = this.drawnLines > 0 ? `\u001b[${this.drawnLines}F\u001b[J` : '';
     this.drawnLines = 0;
     return codes;
   }

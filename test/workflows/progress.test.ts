@@ -8,7 +8,7 @@ function open(isTTY: boolean) {
   vi.useFakeTimers().stubEnv('TERM', 'xterm');
   const lines: string[] = [];
   const write = (text: string) => {
-    const [, up = 0, rest = text] = /^\[(\d+)A\[J(.*)$/s.exec(text.replaceAll('\u001b', '')) ?? [];
+    const [, up = 0, rest = text] = /^\[(\d+)F\[J(.*)$/s.exec(text.replaceAll('\u001b', '')) ?? [];
     lines.splice(lines.length - Number(up), Number(up), ...rest.split('\n').slice(0, -1));
   };
   return { lines, display: new ProgressDisplay({ isTTY, columns: 44, rows: 24, write }) };

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import type { Client } from '@temporalio/client';
 import { causeOf } from '../../schemas/errors.js';
+import { untilAborted } from '../client.js';
 import { clientSdk } from '../client-sdk.js';
 import { TASK_QUEUE } from '../target.js';
 import type { Runner, RunnerOptions } from './runner.js';
@@ -17,15 +18,13 @@ const CANCELLATION_MS = 15_000;
 /** Runs workflows on whichever workers serve the client's task queue. */
 export function clientRunner(client: Client, { progress, signal }: RunnerOptions): Omit<Runner, 'close'> {
   const resultOf = async <Result>(execution: Execution): Promise<Result> => {
-    signal.throwIfAborted();
     const stopWatching = watchPendingWork(client, execution.workflowId, progress);
     try {
-      return await client.withAbortSignal(signal, async () => {
+      return await untilAborted(client, [signal], async () => {
         if (progress.isLive) await followHistory(client, execution, progress);
         return client.workflow.result(execution.workflowId, execution.runId);
       });
     } catch (error) {
-      signal.throwIfAborted();
       const cause = error instanceof WorkflowFailedError ? error.cause : undefined;
       const hasResult = cause instanceof ApplicationFailure && FAILURES_WITH_RESULT.includes(cause.type ?? '');
       if (hasResult) return cause.details?.[0] as Result;
