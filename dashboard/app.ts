@@ -61,7 +61,8 @@ export function createApp(site: Site & { logger: Logger }, access: Access): Hono
   app.onError((error, context) => {
     if (error instanceof HTTPException)
       return context.html(problemPage('Cannot show this', error.message), error.status);
-    site.logger.error({ error, path: context.req.path }, 'A page failed');
+    // A visitor who moves on interrupts the page's queries, which is no failure.
+    if (!context.req.raw.signal.aborted) site.logger.error({ error, path: context.req.path }, 'A page failed');
     const message = error instanceof InputError ? redact(error.message) : "The reason is in the dashboard's log.";
     return context.html(problemPage('The data could not be read', message), 500);
   });

@@ -59,6 +59,7 @@ export function figureTiles(rows: readonly ReportRow[], remarkOn?: (row: ReportR
       const unit = unitOf(figure, row.currency);
       const notes = [
         row.basis === 'modelled' && badge('modelled'),
+        row.level === 'day' && row.days_estimated > 0 && badge('estimated'),
         figure === 'solar_kwh' && row.level !== 'day' && `${amountText(row, 'daily_average_kwh')} ${unit} a day`,
         figure === 'best_day_kwh' && shortName(row.best_day ?? ''),
         figure === 'worst_day_kwh' && shortName(row.worst_day ?? ''),
