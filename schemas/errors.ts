@@ -20,10 +20,19 @@ export class NoSourceFilesError extends InputError {
   override name = 'NoSourceFilesError';
 }
 
+/** A snapshot that was asked for by id is not, or no longer, in the table. */
+export class NoSuchSnapshotError extends InputError {
+  override name = 'NoSuchSnapshotError';
+}
+
 /** Also when Temporal has wrapped it, and turned its name into the failure's type. */
-export function isNoSourceFiles(error: unknown): boolean {
+export function isErrorNamed(error: unknown, name: string): boolean {
   if (!(error instanceof Error)) return false;
-  return [error.name, Reflect.get(error, 'type')].includes('NoSourceFilesError') || isNoSourceFiles(error.cause);
+  return [error.name, Reflect.get(error, 'type')].includes(name) || isErrorNamed(error.cause, name);
+}
+
+export function isNoSourceFiles(error: unknown): boolean {
+  return isErrorNamed(error, 'NoSourceFilesError');
 }
 
 /** The message of the innermost cause: Temporal wraps what a task threw in "Activity task failed". */

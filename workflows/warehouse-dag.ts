@@ -1,4 +1,5 @@
 import type { LocalDate } from '../schemas/dates.js';
+import { isErrorNamed } from '../schemas/errors.js';
 import { notifyingFailure, recordingFailure } from './failures.js';
 import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
 
@@ -12,7 +13,11 @@ export interface WarehouseResult {
 }
 
 /** Dimensions, facts and audits for some days of a home. A failed task throws; a failed audit is in the result. */
-export async function warehouseDag(run: RunTask, days: TaskInput<'pinRawTables'>): Promise<WarehouseResult> {
+export async function warehouseDag(
+  run: RunTask,
+  days: TaskInput<'pinRawTables'>,
+  attemptsLeft = 5,
+): Promise<WarehouseResult> {
   const about = { workflow: 'warehouseWorkflow', home: days.home, dates: days.dates };
   const batch = await notifyingFailure(run, about, async () => {
     const [schema, pinned] = await sideBySide([
@@ -38,9 +43,16 @@ export async function warehouseDag(run: RunTask, days: TaskInput<'pinRawTables'>
     await run('buildFactBattery', 'Build fact_battery_power_readings', batch);
   };
 
-  return recordingFailure(run, batch, async () => {
-    await sideBySide([run('buildDimDate', 'Build dim_date', batch), homeChain(), solarChain(), batteryChain()]);
-    await run('buildFactEnergyBalance', 'Build fact_energy_balance', batch);
-    return { builtDates: batch.dates, ...(await run('runAudits', 'Run the audits', batch)) };
+  const result = await recordingFailure(run, batch, async () => {
+    try {
+      await sideBySide([run('buildDimDate', 'Build dim_date', batch), homeChain(), solarChain(), batteryChain()]);
+      await run('buildFactEnergyBalance', 'Build fact_energy_balance', batch);
+      return { builtDates: batch.dates, ...(await run('runAudits', 'Run the audits', batch)) };
+    } catch (error) {
+      // In a busy fleet the pinned snapshots can expire while the batch waits for a worker.
+      if (attemptsLeft > 1 && isErrorNamed(error, 'NoSuchSnapshotError')) return undefined;
+      throw error;
+    }
   });
+  return result ?? warehouseDag(run, days, attemptsLeft - 1);
 }

@@ -1,4 +1,4 @@
-import { InputError } from '../../schemas/errors.js';
+import { InputError, NoSuchSnapshotError } from '../../schemas/errors.js';
 import { qualifiedName } from '../../schemas/table.js';
 import type { LoadedTable } from '../catalog/catalog.js';
 import type { Session } from '../duck.js';
@@ -21,7 +21,7 @@ export function chooseSnapshot(table: LoadedTable, snapshotId?: string | null): 
   const snapshot = /^-?\d+$/.test(snapshotId) ? findSnapshot(table.metadata, toLong(snapshotId)) : undefined;
   if (snapshot) return snapshot;
   const name = qualifiedName(table);
-  throw new InputError(
+  throw new NoSuchSnapshotError(
     `${name} has no snapshot ${snapshotId}; it may have expired. \`sunlake history ${name}\` lists its snapshots.`,
   );
 }

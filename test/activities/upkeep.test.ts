@@ -1,8 +1,10 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { expireSnapshots } from '../../lake/upkeep/expire.js';
 import { loadDays } from '../../schemas/tables/accounting.js';
 import { maintainDag } from '../../workflows/maintain-dag.js';
+import { warehouseDag } from '../../workflows/warehouse-dag.js';
 import { openProject } from '../support/project.js';
 import { batteryLog, energyLog, stamps } from '../support/solarx.js';
 
@@ -67,4 +69,25 @@ it('keeps raw readings whose facts are not done, and the snapshots that a wareho
   expect(dropped).toEqual([]);
   expect(tables.filter((table) => table.snapshotsExpired > 0)).toEqual([]);
   expect(await project.value(RAW_DAYS)).toEqual([OLD, NEW]);
+});
+
+it('pins the raw tables anew when a batch outlives its snapshots', async () => {
+  const project = await openProject();
+  for (const date of [OLD, NEW]) project.write('home-log', date, energyLog([[`${date} 10:00:00`, 1]]));
+  await project.task('createRawTables');
+  await project.task('loadHomeReadings', { dates: [OLD] });
+  let pins = 0;
+  const slowRun = async (name, summary, input) => {
+    const result = await project.runTask(name, summary, input);
+    if (name === 'pinRawTables' && ++pins === 1) {
+      await project.task('loadHomeReadings', { dates: [NEW] });
+      await expireSnapshots(project.lake, loadDays, { before: project.clock.now });
+    }
+    return result;
+  };
+  expect(await warehouseDag(slowRun, { dates: [OLD], onlyPending: true })).toMatchObject({
+    builtDates: [OLD],
+    failures: [],
+  });
+  expect([pins, project.notified]).toEqual([2, []]);
 });
