@@ -106,3 +106,12 @@ test('a folder without exports, or with nothing that can be loaded, is a failure
   const { failures } = await farms.load({ energy: [energy('A', '2025-10-01T06', 1)] });
   expect(failures).toEqual(['No row of energy.csv could be loaded.']);
 });
+
+test('a date that could be read two ways is refused until the order is given', async () => {
+  const folder = writeExports({ farms: [farm('A')] });
+  writeFile(folder, 'e.csv', 'facility_code,interval_start,value\nA,01/10/2025 12:00,1\n');
+  const farms = await open();
+  await expect(farms.importFolder(folder)).rejects.toThrow(/e.csv: .*could be .*--date-order/);
+  await farms.importFolder(folder, { date_order: 'day-first' });
+  expect(await farms.value('SELECT interval_date FROM {raw_facility_timeseries}')).toBe('2025-10-01');
+});

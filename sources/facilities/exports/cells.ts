@@ -50,10 +50,20 @@ export class CellReader {
       return texts;
     };
     const numbers = textsOf(({ type }) => type === 'double');
-    this.mark = decimalMarkOf(numbers, { name, delimiter: head.delimiter, decimal: this.options.decimal });
+    this.mark = decimalMarkOf(numbers, {
+      name,
+      delimiter: head.delimiter,
+      decimal: this.options.decimal,
+      flag: '--decimal',
+    });
     const times = textsOf((column) => [...kind.timeColumns, ...TIMES_IN_UTC].includes(column.name));
     const texts = sql`SELECT unnest([${[...times]}]::VARCHAR[]) AS stamp`;
-    const context = { name, head: [...head.titles, ...head.header].join('\n'), option: this.dateOrder };
+    const context = {
+      name,
+      head: [...head.titles, ...head.header].join('\n'),
+      option: this.dateOrder,
+      flag: '--date-order',
+    };
     this.dateOrder = (await settleDateOrder(session, texts, context)) ?? this.dateOrder;
     const stamps = await session.rows<Stamp & { stamp: string }>(sql`
       SELECT stamp, wall_us // 1000 AS "wallMs", offset_us // 1000 AS "offsetMs"
