@@ -2,17 +2,12 @@ import { rowsQuery } from '../../lake/rows.js';
 import { type RawSql, sql } from '../../lake/sql.js';
 import type { Partition } from '../../lake/types.js';
 import type { LocalDate } from '../../schemas/dates.js';
-import { InputError } from '../../schemas/errors.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { loadDays, loads, rejectedRows } from '../../schemas/tables/accounting.js';
-import { openSheet } from '../../sources/imports/layout/open.js';
-import type { Sheet } from '../../sources/imports/layout/sheet.js';
-import { Originals } from '../../sources/imports/originals.js';
-import { Appender } from '../../sources/imports/staging/appender.js';
-import { LIMITS } from '../../sources/text/limits.js';
 import type { HomeScope } from '../scope.js';
 import type { ImportedFile } from './catalog.js';
 import { IMPORT_STREAMS, type ImportStream } from './raw-rows.js';
+import { rejectsWithText } from './rejects.js';
 import { type AccountedFile, countOf, rowsRead } from './summary.js';
 
 export interface StreamDay {
@@ -70,14 +65,14 @@ export class ImportLedger {
     return rowsQuery(loads, rows);
   }
 
+  async recordRejects(files: AccountedFile[], filesQuery: RawSql): Promise<void> {
+    const rejects = await rejectsWithText(this.scope, files, await this.rowsOf(rejectedRows));
+    const columns = sql`home_id, stream, source, file, file_id, line, reason, text`;
+    await this.replace(rejectedRows, sql`SELECT ${columns} FROM ${rejects} JOIN ${filesQuery} USING (file_id)`);
+  }
+
   /** `loads` comes last: until it lands, the import counts as not done. */
-  async record(files: AccountedFile[], filesQuery: RawSql, days: RawSql, written: StreamDay[]): Promise<void> {
-    const rejects = await this.rejectsWithText(files);
-    await this.replace(
-      rejectedRows,
-      sql`
-      SELECT home_id, stream, source, file, file_id, line, reason, text FROM ${rejects} JOIN ${filesQuery} USING (file_id)`,
-    );
+  async recordLoads(filesQuery: RawSql, days: RawSql, written: StreamDay[]): Promise<void> {
     const stillUndone = sql`
       SELECT stream, local_date, true AS is_rolled_back FROM ${await this.rowsOf(loadDays)}
       ANTI JOIN ${rowsQuery(loadDays, written)} USING (stream, local_date) WHERE is_rolled_back GROUP BY ALL`;
@@ -95,39 +90,5 @@ export class ImportLedger {
   private async replace(table: TableDeclaration, rows: RawSql): Promise<void> {
     const partitions = IMPORT_STREAMS.map((stream) => ({ ...this.partition, stream }));
     await this.scope.lake.replace(this.scope.session, table, partitions, () => rows);
-  }
-
-  /** An original is opened only for the lines whose text is not in `rejected_rows` already. */
-  private async rejectsWithText(files: AccountedFile[]): Promise<RawSql> {
-    const { session } = this.scope;
-    const known = sql`(SELECT file_id, line, min(text) AS text FROM ${await this.rowsOf(rejectedRows)} GROUP BY ALL)`;
-    const stored = await session.rows<{ id: number; lines: number[] }>(
-      sql`SELECT file_id AS id, list(line) AS lines FROM ${known} GROUP BY ALL`,
-    );
-    const storedLines = new Map(stored.map(({ id, lines }) => [id, new Set(lines)]));
-    const appender = await Appender.open(session, ['file_id', 'line'], ['reason', 'text']);
-    for (const file of files) {
-      const isNew = file.rejects.some(({ line }) => !storedLines.get(file.file_id)?.has(line));
-      const sheet = isNew ? await this.sheetOf(file) : undefined;
-      for (const { line, reason } of file.rejects) {
-        appender.add([file.file_id, line], reason, sheet?.lineText(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
-      }
-    }
-    return sql`(SELECT file_id::BIGINT AS file_id, line, reason, coalesce(known.text, fresh.text) AS text
-      FROM ${appender.close()} AS fresh LEFT JOIN ${known} AS known USING (file_id, line))`;
-  }
-
-  /** Undefined when the original has been deleted, which costs only the text. */
-  private async sheetOf({ file, origin, mapping }: ImportedFile): Promise<Sheet | undefined> {
-    const { lake, dataLocation, home } = this.scope;
-    try {
-      return await openSheet(await new Originals(lake.storage, dataLocation).read(file), origin, {
-        encoding: home.files.encoding,
-        ...mapping,
-      });
-    } catch (error) {
-      if (error instanceof InputError) return undefined;
-      throw error;
-    }
   }
 }

@@ -10,7 +10,7 @@ import { digestOf } from '../../sources/loading/source-files.js';
 import type { HomeScope } from '../scope.js';
 import { type ImportedFile, readCatalog } from './catalog.js';
 import { ImportLedger, type StreamDay, streamOf } from './ledger.js';
-import { panelsOf, recordPanels } from './panels.js';
+import { type ImportedPanel, panelsOf, recordPanels } from './panels.js';
 import { IMPORT_STREAMS, withStreams, writeRawRows } from './raw-rows.js';
 import { type AccountedFile, deriveFiles, type ImportSummary, summarize } from './summary.js';
 
@@ -32,12 +32,8 @@ export async function publishImports(scope: HomeScope, { add, repeat }: ImportRe
   let isBehind = written.length > 0 || !(await isPublished(scope, catalog));
   while (isBehind) {
     const { pieces, files } = await publish(scope, catalog, written);
-    summary = await summarize(
-      scope,
-      pieces,
-      files.filter(({ file }) => added.has(file)),
-      files,
-    );
+    const reported = files.filter(({ file }) => added.has(file));
+    summary = await summarize(scope, pieces, reported, files);
     // Another worker's import may have landed meanwhile, and its days may have been written over.
     const before = catalog;
     catalog = await readCatalog(scope);
@@ -79,7 +75,7 @@ async function publish(
   );
   const panels = panelsOf(catalog, home);
   const rows = withStreams(pieces, panels);
-  const filesQuery = await session.materialize(ledger.filesQuery(files, settingsUnder(scope, catalog)));
+  const filesQuery = ledger.filesQuery(files, settingsUnder(scope, catalog));
   const counts = files.flatMap((file) =>
     file.days.map((day) => ({ ...day, stream: streamOf(file), file_id: file.file_id })),
   );
@@ -95,16 +91,30 @@ async function publish(
   const changed = model('imports/changed_days', { before: await ledger.rowsOf(loadDays), after: days });
   for (const day of await session.rows<StreamDay>(sql`FROM ${changed}`)) written.push(day);
 
+  const branches = [
+    writeReadings(scope, rows, panels, written),
+    // Reading the rejects' text is work for this thread, while DuckDB writes the readings.
+    lake.duck.session(
+      (other) => new ImportLedger({ ...scope, session: other }).recordRejects(files, filesQuery),
+      session.signal,
+    ),
+  ];
+  await Promise.allSettled(branches);
+  await Promise.all(branches);
+  await ledger.recordLoads(filesQuery, days, written);
+  return { pieces, files };
+}
+
+async function writeReadings(
+  scope: HomeScope,
+  rows: RawSql,
+  panels: ImportedPanel[],
+  days: StreamDay[],
+): Promise<void> {
   await recordPanels(scope, panels);
   for (const stream of IMPORT_STREAMS) {
     scope.report(`writing ${stream} readings`);
-    await writeRawRows(
-      scope,
-      stream,
-      rows,
-      sortedDates(written.flatMap((day) => (day.stream === stream ? [day.local_date] : []))),
-    );
+    const dates = days.filter((day) => day.stream === stream).map((day) => day.local_date);
+    await writeRawRows(scope, stream, rows, sortedDates(dates));
   }
-  await ledger.record(files, filesQuery, days, written);
-  return { pieces, files };
 }

@@ -1,4 +1,6 @@
+import { mapConcurrently } from '../../lake/concurrency.js';
 import { type RawSql, sql } from '../../lake/sql.js';
+import type { Table } from '../../lake/types.js';
 import { groupBy } from '../../schemas/collections.js';
 import { InputError } from '../../schemas/errors.js';
 import type { ImportRequest, KeptFile } from '../../schemas/imports/request.js';
@@ -23,21 +25,19 @@ export async function stageFiles(
 ): Promise<ReadFiles> {
   const { session, home } = scope;
   const stage = await Stage.open(session, home);
-  const failures: string[] = [];
-  for (const [index, file] of files.entries()) {
+  let filesDone = 0;
+  const failures = await mapConcurrently(files, async (file) => {
     session.signal?.throwIfAborted();
-    scope.report(`file ${index + 1} of ${files.length}`);
+    scope.report(`file ${++filesDone} of ${files.length}`);
     try {
-      stage.add(
-        importedFileId(file.file),
-        file.origin,
-        await planFile(await bytesOf(file), file.origin, file.mapping, home.files),
-      );
+      const plan = await planFile(await bytesOf(file), file.origin, file.mapping, home.files);
+      stage.add(importedFileId(file.file), file.origin, plan);
+      return [];
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      failures.push(error.message);
+      if (error instanceof InputError) return [error.message];
+      throw error;
     }
-  }
+  });
   const staged = await stage.finish();
   const byId = new Map(files.map((file) => [importedFileId(file.file), file]));
   const read = staged.files.map(({ id, format, channels, firstAt, lastAt }): ImportedFile => {
@@ -52,7 +52,7 @@ export async function stageFiles(
       last_at: lastAt,
     };
   });
-  return { ...staged, files: read, failures: [...failures, ...staged.failures.map(({ message }) => message)] };
+  return { ...staged, files: read, failures: [...failures.flat(), ...staged.failures.map(({ message }) => message)] };
 }
 
 /** Brings `imported_values` in line with a request, and with the config under which earlier files were read. */
@@ -81,18 +81,11 @@ export async function readOriginals(
   const kept = files.filter(({ file_id }) => !removedIds.includes(file_id));
   const replacedIds = [...files.map(({ file_id }) => file_id), ...removedIds];
   // A file is listed without settings while its values change, so that after a crash it is read again.
-  await writeCatalog(
-    scope,
-    kept.map((file) => ({ ...file, settings: null })),
-    removedIds,
-  );
-  await replaceRowsOfFiles(scope, importedValues, replacedIds, sql`FROM ${values} WHERE NOT ${isAmong(removedIds)}`);
-  await replaceRowsOfFiles(
-    scope,
-    inverterReadings,
-    replacedIds,
-    sql`FROM ${telemetry} WHERE NOT ${isAmong(removedIds)}`,
-  );
+  const pending = kept.map((file) => ({ ...file, settings: null }));
+  await writeCatalog(scope, pending, removedIds);
+  const keptRows = (rows: RawSql): RawSql => sql`FROM ${rows} WHERE NOT ${isAmong(removedIds)}`;
+  await replaceRowsOfFiles(scope, importedValues, replacedIds, keptRows(values));
+  await replaceRowsOfFiles(scope, inverterReadings, replacedIds, keptRows(telemetry));
   await writeCatalog(scope, kept, []);
   return { filesRead: kept.length, failures };
 }
@@ -106,25 +99,19 @@ async function replaceRowsOfFiles(
 ): Promise<void> {
   const { lake, session } = scope;
   const partition = { home_id: scope.home.id };
-  await lake.transact(
-    table,
-    async (current) => {
-      const dataFiles = await current.files(partition);
-      const holding = await current.files({ ...partition, file_id: fileIds });
-      const [old] = await session.rows(
-        sql`SELECT 1 FROM ${await current.scanFiles(session, holding)} WHERE ${isAmong(fileIds)} LIMIT 1`,
-      );
-      const rewritten = old ? holding : [];
-      const written = await current.writeFile(
-        session,
-        partition,
-        sql`
-      SELECT * EXCLUDE (home_id) FROM ${await current.scanFiles(session, rewritten)} WHERE NOT ${isAmong(fileIds)}
-      UNION ALL BY NAME ${rows}`,
-      );
-      const untouched = dataFiles.filter(({ location }) => !rewritten.some((file) => file.location === location));
-      if (written || old) await current.commitPartitions([partition], written ? [...untouched, written] : untouched);
-    },
-    session.signal,
-  );
+  const attempt = async (current: Table): Promise<void> => {
+    const holding = await current.files({ ...partition, file_id: fileIds });
+    const candidates = await current.scanFiles(session, holding);
+    const [old] = await session.rows(sql`SELECT 1 FROM ${candidates} WHERE ${isAmong(fileIds)} LIMIT 1`);
+    const others = old ? sql`UNION ALL BY NAME FROM ${candidates} WHERE NOT ${isAmong(fileIds)}` : sql``;
+    const written = await current.writeFile(
+      session,
+      partition,
+      sql`SELECT ${scope.home.id} AS home_id, * ${rows} ${others}`,
+    );
+    const rewritten = new Set(old ? holding.map(({ location }) => location) : []);
+    const untouched = (await current.files(partition)).filter(({ location }) => !rewritten.has(location));
+    if (written || old) await current.commitPartitions([partition], written ? [...untouched, written] : untouched);
+  };
+  await lake.transact(table, attempt, session.signal);
 }

@@ -44,11 +44,13 @@ export async function findFiles(lake: Lake, paths: readonly string[], avoided: r
     return tables.length > 0;
   };
   const visitFolder = async (folder: string): Promise<void> => {
-    const names = (await readdir(folder)).sort().filter((name) => !/^\.|^__MACOSX$/.test(name));
-    if (names.includes('metadata') && (await addTables(resolve(folder)))) return;
-    for (const name of names) {
-      if (NOT_DATA.test(name)) found.skipped.push(join(folder, name));
-      else await visit(join(folder, name), false);
+    const entries = (await readdir(folder, { withFileTypes: true })).filter(({ name }) => !/^\.|^__MACOSX$/.test(name));
+    if (entries.some(({ name }) => name === 'metadata') && (await addTables(resolve(folder)))) return;
+    for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      const path = join(folder, entry.name);
+      if (NOT_DATA.test(entry.name) && !entry.isDirectory()) found.skipped.push(path);
+      else if (entry.isFile()) found.files.push(path);
+      else await visit(path, false);
     }
   };
   for (const path of paths) {
@@ -56,7 +58,7 @@ export async function findFiles(lake: Lake, paths: readonly string[], avoided: r
     else if (!(await addTables(path)))
       found.failures.push(`${path} holds no Iceberg tables. Download other files first.`);
   }
-  return found;
+  return { ...found, files: [...new Map(found.files.map((path) => [resolve(path), path])).values()] };
 }
 
 export async function readWholeFile(path: string): Promise<Buffer> {

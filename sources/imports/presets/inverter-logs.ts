@@ -64,7 +64,7 @@ function laidOut({ line, cells }: CsvRow, place: number[] | undefined): Row {
 /** The loggers write whatever is in their memory when the inverter does not answer. */
 function garbageIn(cells: string[]): string | undefined {
   const temperatureC = Math.abs(Number(cells[1]));
-  if (temperatureC > HOTTEST_C || cells.some((cell) => cell.length > 4 && /e[-+]\d\d/.test(cell))) {
+  if (temperatureC > HOTTEST_C || cells.some((cell) => cell.includes('e') && /e[-+]\d\d/.test(cell))) {
     return 'garbage: the inverter did not answer';
   }
   const isAllZero = temperatureC === 0 && cells.slice(1).every((cell) => Number(cell) === 0);

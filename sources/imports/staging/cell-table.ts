@@ -30,15 +30,8 @@ export class CellTable {
         const { value, problem, isUnreadable } = readCell(row, channel, decimal);
         if (!problemNumbers.has(problem)) problemNumbers.set(problem, problemNumbers.size + 1);
         isUnordered ||= !/^\d{4}/.test(stamp);
-        numbers.set([
-          fileId,
-          row.line,
-          this.position++,
-          index,
-          value,
-          isUnreadable ? 1 : 0,
-          problemNumbers.get(problem) ?? 1,
-        ]);
+        const problemNumber = problemNumbers.get(problem) ?? 1;
+        numbers.set([fileId, row.line, this.position++, index, value, isUnreadable ? 1 : 0, problemNumber]);
         for (let at = 0; index === 0 && at < telemetry.length; at++) {
           const cell = row.problem ? undefined : row.cells[telemetry[at] as number];
           numbers[CELL_COLUMNS.length + at] = cell ? Number(cell) : Number.NaN;

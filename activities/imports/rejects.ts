@@ -1,0 +1,42 @@
+import { mapConcurrently } from '../../lake/concurrency.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import { InputError } from '../../schemas/errors.js';
+import { openSheet } from '../../sources/imports/layout/open.js';
+import type { Sheet } from '../../sources/imports/layout/sheet.js';
+import { Originals } from '../../sources/imports/originals.js';
+import { Appender } from '../../sources/imports/staging/appender.js';
+import { LIMITS } from '../../sources/text/limits.js';
+import type { HomeScope } from '../scope.js';
+import type { ImportedFile } from './catalog.js';
+import type { AccountedFile } from './summary.js';
+
+/** `file_id`, `line`, `reason` and `text`. An original is opened only for lines whose text is not among `present`. */
+export async function rejectsWithText(scope: HomeScope, files: AccountedFile[], present: RawSql): Promise<RawSql> {
+  const { session } = scope;
+  const known = sql`(SELECT file_id, line, min(text) AS text FROM ${present} GROUP BY ALL)`;
+  const stored = await session.rows<{ id: number; lines: number[] }>(sql`
+    SELECT file_id AS id, list(line) AS lines FROM ${known} GROUP BY ALL`);
+  const storedLines = new Map(stored.map(({ id, lines }) => [id, new Set(lines)]));
+  const appender = await Appender.open(session, ['file_id', 'line'], ['reason', 'text']);
+  await mapConcurrently(files, async (file) => {
+    const isNew = file.rejects.some(({ line }) => !storedLines.get(file.file_id)?.has(line));
+    const sheet = isNew ? await sheetOf(scope, file) : undefined;
+    for (const { line, reason } of file.rejects) {
+      appender.add([file.file_id, line], reason, sheet?.lineText(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
+    }
+  });
+  return sql`(
+    SELECT file_id::BIGINT AS file_id, line, reason, coalesce(known.text, fresh.text) AS text
+    FROM ${appender.close()} AS fresh LEFT JOIN ${known} AS known USING (file_id, line))`;
+}
+
+/** Undefined when the original has been deleted, which costs only the text. */
+async function sheetOf({ lake, dataLocation, home }: HomeScope, file: ImportedFile): Promise<Sheet | undefined> {
+  try {
+    const bytes = await new Originals(lake.storage, dataLocation).read(file.file);
+    return await openSheet(bytes, file.origin, { encoding: home.files.encoding, ...file.mapping });
+  } catch (error) {
+    if (error instanceof InputError) return undefined;
+    throw error;
+  }
+}
