@@ -3,7 +3,7 @@ export const MS_PER_HOUR = 3_600_000;
 /** What is fetched for a site. `weather_forecast` has no watermark: a missed forecast cannot be had later. */
 export type FeedSource = 'energy' | 'weather' | 'air_quality' | 'weather_forecast';
 
-export type IngestMode = 'incremental' | 'backfill' | 'import';
+export type IngestMode = 'incremental' | 'backfill';
 
 /** A farm, or a home with coordinates. */
 export interface Site {

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { localDate } from '../fields.js';
 
 export const facilityCode = z.string().regex(/^[\w#.+/-]{1,64}$/, 'expected a facility code such as AVLSF');
-export const utcOffset = z.string().regex(/^[-+](0\d|1[0-4]):[0-5]\d$/, 'expected an offset such as +10:00');
+const utcOffset = z.string().regex(/^[-+](0\d|1[0-4]):[0-5]\d$/, 'expected an offset such as +10:00');
 
 const days = { start: localDate.optional(), end: localDate.optional() };
 type Days = { start?: string | undefined; end?: string | undefined };

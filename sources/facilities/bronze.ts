@@ -2,7 +2,7 @@ import type { Session } from '../../lake/duck.js';
 import { rowsQuery } from '../../lake/rows.js';
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import type { Lake, WriteResult } from '../../lake/types.js';
-import type { FeedSource, IngestMode, Site } from '../../schemas/facilities/feeds.js';
+import type { FeedSource, Site } from '../../schemas/facilities/feeds.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import {
   rawFacilityAirQuality,
@@ -29,7 +29,7 @@ export function bronzeTableOf(site: Site, source: FeedSource): TableDeclaration 
   return site.farm ? FARM_TABLES[source] : rawHomeWeather;
 }
 
-export function ingestStamp(mode: IngestMode | string, instant: string): BronzeRow {
+export function ingestStamp(mode: string, instant: string): BronzeRow {
   return { ingest_mode: mode, ingest_timestamp: instant, ingest_date: instant.slice(0, 10) };
 }
 

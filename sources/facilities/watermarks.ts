@@ -86,7 +86,7 @@ function withGapsOf(rows: GapRow[], { feed, outcome }: FetchedFeed): GapRow[] {
 }
 
 /** Up to the newest value, and no further than the first hour after the present mark that could not be fetched. */
-export function nextWatermarkMs(presentMs: number, { feed, outcome }: FetchedFeed): number {
+function nextWatermarkMs(presentMs: number, { feed, outcome }: FetchedFeed): number {
   const askedUntilMs = feed.spans.at(-1)?.untilMs ?? presentMs;
   const reachedMs = Math.max(outcome.newestMs ?? 0, askedUntilMs - PATIENCE_DAYS * MS_PER_DAY);
   const holes = outcome.gaps.filter(({ untilMs }) => untilMs > presentMs).map(({ fromMs }) => fromMs);
