@@ -11,7 +11,7 @@ import { keptAs, Originals } from '../../sources/imports/originals.js';
 import { overlaid, planFile } from '../../sources/imports/plan.js';
 import type { HomeScope } from '../scope.js';
 import { readCatalog } from './catalog.js';
-import { stageFiles } from './read.js';
+import { stageFiles } from './stage.js';
 import { deriveFiles, type ImportSummary, summarize } from './summary.js';
 
 export interface Prepared {

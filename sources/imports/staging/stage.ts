@@ -84,13 +84,7 @@ export class Stage {
     }
     const none = { timezone: 'UTC', isDates: false, isEnd: false, hasEndStamps: false };
     if (queries.length === 0) queries.push(await placeInTime(this.session, sql`FROM ${cells} LIMIT 0`, none));
-    const placed = await this.session.materialize(
-      joinSql(
-        queries.map((query) => sql`(${query})`),
-        ' UNION ALL BY NAME ',
-      ),
-    );
-
+    const placed = sql`((${joinSql(queries, ') UNION ALL BY NAME (')}))`;
     await this.review(placed);
     const common = sql`file::BIGINT AS file_id, line::BIGINT AS line, make_timestamptz(at_us) AS "timestamp"`;
     const rows = sql`${placed} WHERE ${isOneOf(this.sound())}`;

@@ -1,0 +1,49 @@
+import { mapConcurrently } from '../../lake/concurrency.js';
+import { InputError } from '../../schemas/errors.js';
+import type { KeptFile } from '../../schemas/imports/request.js';
+import { importedFileId, readingSettings } from '../../sources/imports/originals.js';
+import { planFile } from '../../sources/imports/plan.js';
+import { Stage, type Staged } from '../../sources/imports/staging/stage.js';
+import type { HomeScope } from '../scope.js';
+import type { ImportedFile } from './catalog.js';
+
+export interface ReadFiles extends Pick<Staged, 'values' | 'telemetry'> {
+  files: ImportedFile[];
+  failures: string[];
+}
+
+/** Reads files into the session. One that cannot be read is reported, and the others go on. */
+export async function stageFiles(
+  scope: HomeScope,
+  files: KeptFile[],
+  bytesOf: (file: KeptFile) => Promise<Buffer>,
+): Promise<ReadFiles> {
+  const { session, home } = scope;
+  const stage = await Stage.open(session, home);
+  const failures = await mapConcurrently(files, async (file) => {
+    session.signal?.throwIfAborted();
+    try {
+      const plan = await planFile(await bytesOf(file), file.origin, file.mapping, home.files);
+      stage.add(importedFileId(file.file), file.origin, plan);
+      return [];
+    } catch (error) {
+      if (error instanceof InputError) return [error.message];
+      throw error;
+    }
+  });
+  const staged = await stage.finish();
+  const byId = new Map(files.map((file) => [importedFileId(file.file), file]));
+  const read = staged.files.map(({ id, format, channels, firstAt, lastAt }): ImportedFile => {
+    const file = byId.get(id) as KeptFile;
+    return {
+      ...file,
+      file_id: id,
+      format,
+      channels,
+      settings: readingSettings(file.mapping, home),
+      first_at: firstAt,
+      last_at: lastAt,
+    };
+  });
+  return { ...staged, files: read, failures: [...failures.flat(), ...staged.failures.map(({ message }) => message)] };
+}

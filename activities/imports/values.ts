@@ -1,0 +1,107 @@
+import { type RawSql, sql } from '../../lake/sql.js';
+import type { DataFile, Table } from '../../lake/types.js';
+import type { KeptFile } from '../../schemas/imports/request.js';
+import type { TableDeclaration } from '../../schemas/table.js';
+import { importedValues, inverterReadings } from '../../schemas/tables/imports.js';
+import { Originals } from '../../sources/imports/originals.js';
+import type { HomeScope } from '../scope.js';
+import { type ImportedFile, isAmong } from './catalog.js';
+import { stageFiles } from './stage.js';
+
+const BATCH_BYTES = 12 * 1024 * 1024;
+
+/** Originals that have been read into data files, which are not yet committed. */
+export interface WrittenValues {
+  files: ImportedFile[];
+  failures: string[];
+  values: DataFile[];
+  telemetry: DataFile[];
+}
+
+function batchesOf(files: KeptFile[]): KeptFile[][] {
+  const batches: KeptFile[][] = [];
+  let bytes = Number.POSITIVE_INFINITY;
+  for (const file of files) {
+    bytes += file.size_bytes;
+    if (bytes > BATCH_BYTES) {
+      batches.push([]);
+      bytes = file.size_bytes;
+    }
+    batches.at(-1)?.push(file);
+  }
+  return batches;
+}
+
+/** Two batches are under way at a time, so that this thread splits lines while DuckDB reads the stamps of the other. */
+export async function writeValues(scope: HomeScope, files: KeptFile[]): Promise<WrittenValues> {
+  const queue = batchesOf(files).entries();
+  const written: WrittenValues[] = [];
+  let filesDone = 0;
+  const drain = async (): Promise<void> => {
+    for (const [index, batch] of queue) {
+      written[index] = await scope.lake.duck.session(
+        (session) => writeBatch({ ...scope, session }, batch),
+        scope.session.signal,
+      );
+      filesDone += batch.length;
+      scope.report(`${filesDone} of ${files.length} files`);
+    }
+  };
+  const lanes = [drain(), drain()];
+  await Promise.allSettled(lanes);
+  await Promise.all(lanes);
+  return {
+    files: written.flatMap((batch) => batch.files),
+    failures: written.flatMap((batch) => batch.failures),
+    values: written.flatMap((batch) => batch.values),
+    telemetry: written.flatMap((batch) => batch.telemetry),
+  };
+}
+
+async function writeBatch(scope: HomeScope, batch: KeptFile[]): Promise<WrittenValues> {
+  const { lake, session, home } = scope;
+  const originals = new Originals(lake.storage, scope.dataLocation);
+  const { files, failures, values, telemetry } = await stageFiles(scope, batch, ({ file }) => originals.read(file));
+  const write = async (table: TableDeclaration, rows: RawSql): Promise<DataFile[]> => {
+    const file = await (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`);
+    return file ? [file] : [];
+  };
+  return {
+    files,
+    failures,
+    values: await write(importedValues, values),
+    telemetry: await write(inverterReadings, telemetry),
+  };
+}
+
+/** Puts the written rows in place of those that their files had, and drops those of `removedIds`. */
+export async function commitValues(scope: HomeScope, written: WrittenValues, removedIds: number[]): Promise<void> {
+  const { lake, session, home } = scope;
+  const replacedIds = [...written.files.map(({ file_id }) => file_id), ...removedIds];
+  const partition = { home_id: home.id };
+  for (const [table, added] of [
+    [importedValues, written.values] as const,
+    [inverterReadings, written.telemetry] as const,
+  ]) {
+    const attempt = async (current: Table): Promise<void> => {
+      const before = await current.files(partition);
+      const kept = await without(scope, current, before, replacedIds);
+      const after = [...kept, ...(await without(scope, current, added, removedIds))];
+      if (before.length + after.length > 0) await current.commitPartitions([partition], after);
+    };
+    await lake.transact(table, attempt, session.signal);
+  }
+}
+
+/** Data files are rewritten only if they hold rows of these ids, so a new file's rows are just appended. */
+async function without(
+  { session, home }: HomeScope,
+  table: Table,
+  files: DataFile[],
+  fileIds: number[],
+): Promise<DataFile[]> {
+  const rows = await table.scanFiles(session, files);
+  if ((await session.rows(sql`SELECT 1 FROM ${rows} WHERE ${isAmong(fileIds)} LIMIT 1`)).length === 0) return files;
+  const rest = await table.writeFile(session, { home_id: home.id }, sql`FROM ${rows} WHERE NOT ${isAmong(fileIds)}`);
+  return rest ? [rest] : [];
+}
