@@ -17,7 +17,7 @@ import {
 import type { Cluster } from './cluster.js';
 import { type Position, type ReadResult, readMessages } from './read.js';
 import type { Segments } from './segments.js';
-import { Windows } from './windows.js';
+import { type Window, Windows } from './windows.js';
 
 export type Ends = Partial<Record<TopicRole, Position>>;
 
@@ -66,7 +66,8 @@ export async function keepBatch(request: KeepRequest): Promise<KeptBatch> {
   };
   const { batches, missingTopics, failures } = await readTopics(request, saved);
   for (const { role, topic, windows, next: position } of batches) {
-    for (const date of await keepWindows(request, role, windows)) next.unloaded[date] = randomBytes(4).toString('hex');
+    for (const date of await keepWindows(request, role, windows.toKeep()))
+      next.unloaded[date] = randomBytes(4).toString('hex');
     next.topics[role] = { ...position, topic, passes: windows.repeatedHours.passes };
   }
   if (!isDeepStrictEqual(next, saved)) await storage.write(checkpointLocation(dataLocation), stateBytes(next));
@@ -114,10 +115,10 @@ async function readTopic(
 }
 
 /** Returns the days to load. Segments are named after SolarX's topics, which is how the load knows their kind. */
-async function keepWindows(request: KeepRequest, role: TopicRole, windows: Windows): Promise<LocalDate[]> {
+async function keepWindows(request: KeepRequest, role: TopicRole, windows: Window[]): Promise<LocalDate[]> {
   const prefix = joinLocation(logFolderOf(request.dataLocation), `kafka_log_${SOLARX_TOPICS[role]}_`);
-  for (const window of windows.byKey.values()) await request.segments.append(prefix, window);
-  return role === 'weather' ? [] : [...windows.byKey.values()].map((window) => window.date);
+  for (const window of windows) await request.segments.append(prefix, window);
+  return role === 'weather' ? [] : windows.map((window) => window.date);
 }
 
 /** Only Kafka's own tools read these, so a failure is a warning. */

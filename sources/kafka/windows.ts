@@ -1,3 +1,4 @@
+import { groupBy } from '../../schemas/collections.js';
 import { isLocalDate, type LocalDate } from '../../schemas/dates.js';
 import { offsetMsAt } from '../time/zone.js';
 import { lineOf } from './lines.js';
@@ -17,7 +18,7 @@ const STAMP = /"time_stamp"\s*:\s*"(\d{4}-\d\d-\d\d)[ T](([01]\d|2[0-3]):\d\d:\d
 
 /** Sorts one batch of a topic into windows. The choice only names a file: the load places each row by its own stamp. */
 export class Windows {
-  readonly byKey = new Map<string, Window>();
+  private readonly byKey = new Map<string, Window>();
   readonly repeatedHours: RepeatedHours;
   messageCount = 0;
   /** Tombstones and empty messages. */
@@ -48,6 +49,16 @@ export class Windows {
     }
     this.latest = own ?? (line.includes('"time_stamp"') ? undefined : this.latest) ?? this.windowOfArrival(message);
     this.latest?.lines.push(line);
+  }
+
+  /** A backlog's windows are joined into one a day, as each file costs a load time. The last may grow, so it stays apart. */
+  toKeep(): Window[] {
+    return [...groupBy(this.byKey.values(), (window) => window.date).values()].flatMap((ofDay) => {
+      const inOrder = ofDay.toSorted((a, b) => a.firstHour - b.firstHour);
+      const past = inOrder.slice(0, -1);
+      const joined = past.slice(0, 1).map((first) => ({ ...first, lines: past.flatMap((window) => window.lines) }));
+      return [...joined, ...inOrder.slice(-1)];
+    });
   }
 
   private windowAt(date: string, hour: number): Window | undefined {

@@ -32,7 +32,7 @@ function keptStamps(timeZone: string, messages: [stamp: string, sentAt?: string,
       timestampMs: Date.parse(sentAt),
       value: Buffer.from(JSON.stringify({ time_stamp })),
     });
-    return JSON.parse([...windows.byKey.values()][0]!.lines[0]!).time_stamp.slice(11);
+    return JSON.parse(windows.toKeep()[0]!.lines[0]!).time_stamp.slice(11);
   });
 }
 
@@ -81,9 +81,26 @@ test('a file is named after its stamps, or after the time of sending where they 
   const values = ['{"time_stamp": "2025-02-14 09:15:00"}', 'junk', '{"time_stamp": "2025-02-31 09:15:00"}', ''];
   const timestampMs = Date.parse('2025-03-01T20:00:00Z');
   for (const value of values) windows.add({ partition: 0, offset: 0, timestampMs, value: Buffer.from(value) });
-  expect([...windows.byKey.values()]).toEqual([
+  expect(windows.toKeep()).toEqual([
     { date: '2025-02-14', firstHour: 8, lines: [values[0], '"junk"'] },
     { date: '2025-03-02', firstHour: 4, lines: [values[2]] },
   ]);
   expect([windows.messageCount, windows.skippedCount]).toEqual([4, 1]);
+});
+
+test("a backlog's day goes into one file, but for the hours that may still grow", () => {
+  const windows = new Windows('UTC', {});
+  for (const time of ['14 01', '14 23', '14 05', '14 09', '15 00']) {
+    windows.add({
+      partition: 0,
+      offset: 0,
+      timestampMs: 0,
+      value: Buffer.from(`{"time_stamp": "2025-02-${time}:00:00"}`),
+    });
+  }
+  expect(windows.toKeep().map(({ date, firstHour, lines }) => [date, firstHour, lines.length])).toEqual([
+    ['2025-02-14', 0, 3],
+    ['2025-02-14', 22, 1],
+    ['2025-02-15', 0, 1],
+  ]);
 });
