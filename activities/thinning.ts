@@ -1,12 +1,13 @@
 import type { Lake } from '../lake/types.js';
 import { expireSnapshots } from '../lake/upkeep/expire.js';
+import { MS_PER_HOUR } from '../schemas/dates.js';
 import { ALL_TABLES } from '../schemas/tables/index.js';
 import type { Dependencies, Task } from './task.js';
 
 export const THINNING_INTERVAL_MS = 120_000;
 /** Long enough for a query or a warehouse run to finish on the snapshot that it started on. */
 const KEPT_WHOLE_MS = 15 * 60_000;
-const ONE_KEPT_EVERY_MS = 3_600_000;
+const ONE_KEPT_EVERY_MS = MS_PER_HOUR;
 
 /** A stream commits every few seconds. Left to the daily upkeep, its snapshots would slow each commit and fill the disk. */
 export async function thinSnapshots(lake: Lake, now: Date): Promise<{ snapshots: number }> {

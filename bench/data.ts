@@ -7,7 +7,7 @@ import { tell } from '../cli/output/messages.js';
 import { Duck } from '../lake/duck.js';
 import { createStorage } from '../lake/storage/index.js';
 import { homeConfig } from '../schemas/config/home.js';
-import { addDays, datesBetween, type LocalDate, MS_PER_DAY } from '../schemas/dates.js';
+import { addDays, datesBetween, type LocalDate, MS_PER_DAY, MS_PER_HOUR } from '../schemas/dates.js';
 import { InputError } from '../schemas/errors.js';
 import { dailyFilePath, FILE_KINDS } from '../schemas/streams.js';
 import { type GenerateRequest, generate } from '../simulator/generate.js';
@@ -16,7 +16,6 @@ import type { Settings } from './settings.js';
 export const DAY: LocalDate = '2013-01-01';
 /** Every data folder has this day too, tiny, to warm up with. */
 export const WARM_UP_DAY: LocalDate = '2012-12-31';
-export const HOUR_MS = 3_600_000;
 
 const BYTES_PER_SAMPLE = 135;
 
@@ -61,7 +60,7 @@ export function internalDays(settings: Settings, stepMs: number, dayCount = 1): 
 
 export function logDay(settings: Settings): Promise<string> {
   return cached(settings, 'logs', (folder) =>
-    generateInto(folder, { from: WARM_UP_DAY, to: DAY, stepMs: HOUR_MS, sources: ['solarx-kafka'] }),
+    generateInto(folder, { from: WARM_UP_DAY, to: DAY, stepMs: MS_PER_HOUR, sources: ['solarx-kafka'] }),
   );
 }
 

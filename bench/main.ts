@@ -4,6 +4,7 @@ import { printRows } from '../cli/output/rows.js';
 import { messageOf } from '../schemas/errors.js';
 import { counted } from '../schemas/text.js';
 import type { Figure, Measure } from './figures.js';
+import { commits } from './measures/commits.js';
 import { day } from './measures/day.js';
 import { importLog } from './measures/import.js';
 import { logs } from './measures/logs.js';
@@ -14,7 +15,17 @@ import { tenfold } from './measures/tenfold.js';
 import { isolateEnvironment } from './project.js';
 import { parseSettings } from './settings.js';
 
-const MEASURES: Record<string, Measure> = { day, tenfold, logs, days, homes, startup, import: importLog, stream };
+const MEASURES: Record<string, Measure> = {
+  day,
+  tenfold,
+  logs,
+  days,
+  homes,
+  startup,
+  import: importLog,
+  stream,
+  commits,
+};
 
 const settings = parseSettings(Object.keys(MEASURES));
 isolateEnvironment();

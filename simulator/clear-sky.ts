@@ -1,6 +1,5 @@
-import { MS_PER_DAY } from '../schemas/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../schemas/dates.js';
 import type { WeatherHour } from '../sources/weather/weather-file.js';
-import { MS_PER_HOUR } from './clock.js';
 import { wander } from './random.js';
 
 export interface Site {

@@ -3,7 +3,6 @@ import { InputError } from '../schemas/errors.js';
 import { offsetMsAt } from '../sources/time/zone.js';
 
 export const MS_PER_MINUTE = 60_000;
-export const MS_PER_HOUR = 3_600_000;
 /** Every zone's clock changes on a quarter hour. */
 export const MS_PER_QUARTER = 900_000;
 

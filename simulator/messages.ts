@@ -1,7 +1,8 @@
 import { sumOf } from '../schemas/collections.js';
+import { MS_PER_HOUR } from '../schemas/dates.js';
 import type { Stream } from '../schemas/streams.js';
 import { type Battery, storedWh } from './batteries.js';
-import { MS_PER_HOUR, MS_PER_MINUTE, wallClockMs } from './clock.js';
+import { MS_PER_MINUTE, wallClockMs } from './clock.js';
 import type { SimulatedDay } from './simulated-home.js';
 
 /** A message for each second of a day. Running totals make each depend on the ones before it. */

@@ -1,7 +1,8 @@
 import type { HomeConfig } from '../schemas/config/home.js';
+import { MS_PER_HOUR } from '../schemas/dates.js';
 import type { WeatherFile, WeatherHour } from '../sources/weather/weather-file.js';
 import { modelledHour } from './clear-sky.js';
-import { type LocalDay, MS_PER_HOUR, standardOffsetMs } from './clock.js';
+import { type LocalDay, standardOffsetMs } from './clock.js';
 import { HourlyCurve } from './curve.js';
 
 export interface DayWeather {

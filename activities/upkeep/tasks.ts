@@ -5,7 +5,7 @@ import { removeAbandonedStaging, removeOrphans } from '../../lake/upkeep/orphans
 import { type DroppedReadings, dropOldReadings } from '../../models/days/retention.js';
 import { groupBy, sumOf } from '../../schemas/collections.js';
 import type { ProjectConfig } from '../../schemas/config/project.js';
-import { MS_PER_DAY } from '../../schemas/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../schemas/dates.js';
 import { qualifiedName } from '../../schemas/table.js';
 import { ALL_TABLES } from '../../schemas/tables/index.js';
 import type { MaintainInput } from '../../schemas/workflow-inputs.js';
@@ -14,7 +14,7 @@ import type { Dependencies, Task, TaskContext } from '../task.js';
 import { daysBehind } from '../warehouse/settings.js';
 
 /** Longer than a warehouse batch reads its pinned snapshots. */
-const BUSY_MS = 12 * 3_600_000;
+const BUSY_MS = 12 * MS_PER_HOUR;
 
 /** The times before which things may go, as ISO text. */
 export interface UpkeepPlan {

@@ -1,10 +1,11 @@
 import { createStorage } from '../../lake/storage/index.js';
 import { sumOf } from '../../schemas/collections.js';
+import { MS_PER_HOUR } from '../../schemas/dates.js';
 import { type Fact, isClose, type Job, PANELS, type Rival, requireSameFacts } from '../contestants/contestant.js';
 import { duckdb, type FloorResult, floor } from '../contestants/duckdb.js';
 import { polars, spark } from '../contestants/python.js';
 import { factsOf, factsReadBySpark, runWithWorker, storedDay } from '../contestants/sunlake.js';
-import { DAY, HOUR_MS, internalDays, internalFiles, WARM_UP_DAY } from '../data.js';
+import { DAY, internalDays, internalFiles, WARM_UP_DAY } from '../data.js';
 import { type Figure, figure, type Measure, median, ratio, Samples, type Target, typical } from '../figures.js';
 import { oneHome, withProject, withScratchFolder } from '../project.js';
 import type { RivalName, Settings } from '../settings.js';
@@ -22,7 +23,7 @@ export const day: Measure = async (settings) => {
   const data = await internalDays(settings, settings.step);
   const jobIn = (folder: string, date = DAY): Job => ({
     ...internalFiles(data, date),
-    stepHours: settings.step / HOUR_MS,
+    stepHours: settings.step / MS_PER_HOUR,
     folder,
   });
   const samples = new Samples<Sample>();

@@ -1,11 +1,11 @@
 import { join } from 'node:path';
 import { tell } from '../../cli/output/messages.js';
-import { addDays, datesBetween, type LocalDate } from '../../schemas/dates.js';
+import { addDays, datesBetween, type LocalDate, MS_PER_HOUR } from '../../schemas/dates.js';
 import { counted } from '../../schemas/text.js';
 import { loadDag } from '../../workflows/raw-dag.js';
 import type { RunTask } from '../../workflows/runtime.js';
 import { warehouseDag } from '../../workflows/warehouse-dag.js';
-import { DAY, generateInto, HOUR_MS, WARM_UP_DAY } from '../data.js';
+import { DAY, generateInto, WARM_UP_DAY } from '../data.js';
 import { type Figure, type Measure, ratio, Samples } from '../figures.js';
 import { oneHome, type Project, withProject } from '../project.js';
 import type { Settings } from '../settings.js';
@@ -60,7 +60,7 @@ function oneMoreDay(settings: Settings, size: string, homeCount: number, dayCoun
 async function loadHistory(run: RunTask, home: number, dataFolder: string, history: LocalDate[]): Promise<void> {
   for (let first = 0; first < history.length; first += DAYS_PER_BATCH) {
     const dates = history.slice(first, first + DAYS_PER_BATCH);
-    await generateInto(dataFolder, { from: dates[0] ?? '', to: dates.at(-1) ?? '', stepMs: HOUR_MS });
+    await generateInto(dataFolder, { from: dates[0] ?? '', to: dates.at(-1) ?? '', stepMs: MS_PER_HOUR });
     await loadDag(run, { home, dates });
     const { builtDates, failures } = await warehouseDag(run, { home, dates, onlyPending: false });
     if (failures.length > 0 || builtDates.length < dates.length) {

@@ -1,4 +1,4 @@
-export const MS_PER_HOUR = 3_600_000;
+import { MS_PER_HOUR } from '../dates.js';
 
 /** What is fetched for a site. `weather_forecast` has no watermark: a missed forecast cannot be had later. */
 export type FeedSource = 'energy' | 'weather' | 'air_quality' | 'weather_forecast';

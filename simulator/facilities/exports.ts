@@ -1,8 +1,7 @@
 // Made-up farms in the four CSV formats that `sunlake facilities import` reads, with the faults that real data has.
-import { type LocalDate, MS_PER_DAY } from '../../schemas/dates.js';
+import { type LocalDate, MS_PER_DAY, MS_PER_HOUR } from '../../schemas/dates.js';
 import { csvLine } from '../../schemas/text.js';
 import { cosineOfZenith, modelledHour, type Site } from '../clear-sky.js';
-import { MS_PER_HOUR } from '../clock.js';
 import { randomOf, wander } from '../random.js';
 
 interface Farm extends Site {

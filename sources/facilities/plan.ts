@@ -1,11 +1,10 @@
 import { identifier, sql } from '../../lake/sql.js';
 import type { ProjectConfig } from '../../schemas/config/project.js';
-import { addDays, type LocalDate, MS_PER_DAY } from '../../schemas/dates.js';
+import { addDays, type LocalDate, MS_PER_DAY, MS_PER_HOUR } from '../../schemas/dates.js';
 import { InputError } from '../../schemas/errors.js';
 import {
   type Feed,
   type FeedSource,
-  MS_PER_HOUR,
   networkOffsetHours,
   type Site,
   startOfHour,

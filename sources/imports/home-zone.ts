@@ -1,8 +1,10 @@
 // A project that has no zone yet takes one from its first import, so that its days are its owner's.
+
 import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { applyEdits, modify, parse } from 'jsonc-parser';
 import { CONFIG_FILE } from '../../schemas/config/project.js';
+import { MS_PER_HOUR } from '../../schemas/dates.js';
 import { decodeText } from '../text/whole.js';
 import { offsetMsAt } from '../time/zone.js';
 import type { Plan } from './plan.js';
@@ -43,7 +45,7 @@ export function fixedZoneOf(text: string): string | undefined {
 export function zoneWithOffsets(offsets: Offsets): string | undefined {
   const [firstMs] = offsets.values();
   if (firstMs === undefined) return undefined;
-  const fixed = fixedZoneOf(`${firstMs < 0 ? '' : '+'}${firstMs / 3_600_000}`);
+  const fixed = fixedZoneOf(`${firstMs < 0 ? '' : '+'}${firstMs / MS_PER_HOUR}`);
   return [...(fixed ? [fixed] : []), ...BEST_KNOWN, ...Intl.supportedValuesOf('timeZone')].find((zone) =>
     [...offsets].every(([instantMs, offsetMs]) => offsetMsAt(zone, instantMs) === offsetMs),
   );

@@ -1,13 +1,14 @@
 import { joinLocation } from '../../lake/storage/index.js';
 import type { StoredFile } from '../../lake/storage/storage.js';
 import type { LocalDate } from '../../schemas/dates.js';
+import { MS_PER_HOUR } from '../../schemas/dates.js';
 import type { RejectedRow } from '../readings.js';
 import { settingsOf } from './inspect.js';
 import type { LoadJob, Part } from './job.js';
 import { digestOf, fileIdOf } from './source-files.js';
 
 /** Well within the grace period after which upkeep removes the uncommitted parts that a checkpoint names. */
-const MAX_AGE_MS = 6 * 3_600_000;
+const MAX_AGE_MS = 6 * MS_PER_HOUR;
 
 /** What has been made of a file so far. */
 export interface Progress {

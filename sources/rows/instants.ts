@@ -1,11 +1,11 @@
 import { joinSql, type RawSql, sql } from '../../lake/sql.js';
+import { MS_PER_HOUR } from '../../schemas/dates.js';
 import { secondPassRows } from '../time/repeated-hour.js';
 import { type Transition, wallRangeOf, ZoneOffsets } from '../time/zone.js';
 import type { ScratchChunk } from './chunks.js';
 import type { CheckedRows, LineFile } from './line-file.js';
 import type { CleanRows } from './strict.js';
 
-const HOUR_MS = 3_600_000;
 const SMALL_FILE_BYTES = 16 * 1024 * 1024;
 const VALUES = sql`* EXCLUDE (line, wall_us, offset_us, device, reason)`;
 
@@ -112,6 +112,6 @@ export class Instants {
 
   /** Enough rows on either side to show the file's step and direction, even when it has one row an hour. */
   private get marginMs(): number {
-    return (this.file.request.file.sizeBytes < SMALL_FILE_BYTES ? 12 : 1) * HOUR_MS;
+    return (this.file.request.file.sizeBytes < SMALL_FILE_BYTES ? 12 : 1) * MS_PER_HOUR;
   }
 }

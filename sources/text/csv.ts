@@ -73,6 +73,8 @@ export function csvRows(text: string, head: Pick<CsvHead, 'delimiter' | 'headerL
   try {
     parse(body, {
       ...lenient(head.delimiter),
+      // Else the first blank line sets the expected width, and the parser builds an error for every row.
+      skip_empty_lines: true,
       on_record: (record: string[], { lines }) => {
         const cells = record.map((cell) => cell.trim());
         if (cells.some(Boolean)) rows.push({ line: lines, cells });

@@ -1,7 +1,6 @@
 import { type RawSql, sql } from '../../../lake/sql.js';
 import { sumOf } from '../../../schemas/collections.js';
-import { MS_PER_DAY } from '../../../schemas/dates.js';
-import { MS_PER_HOUR } from '../../../schemas/facilities/feeds.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../schemas/dates.js';
 import { cleanHourlyEnergy, cleanHourlyWeather } from '../../../schemas/tables/facilities/silver.js';
 import { model } from '../../model.js';
 import type { FacilityScope } from '../batch.js';

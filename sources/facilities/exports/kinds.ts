@@ -1,4 +1,5 @@
-import { MS_PER_HOUR, networkOffsetHours } from '../../../schemas/facilities/feeds.js';
+import { MS_PER_HOUR } from '../../../schemas/dates.js';
+import { networkOffsetHours } from '../../../schemas/facilities/feeds.js';
 import { AIR_VARIABLES, type Variable, WEATHER_VARIABLES, WIND_UNITS } from '../../../schemas/facilities/variables.js';
 import type { TableDeclaration } from '../../../schemas/table.js';
 import {

@@ -1,6 +1,6 @@
 // A counter's energy is its rise above the highest reading believed so far. All else here tells faults from restarts.
-import { MS_PER_DAY } from '../../../schemas/dates.js';
-import { beyondLimit, MS_PER_HOUR, powerLimitW, powerW, type Reading } from './reading.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../schemas/dates.js';
+import { beyondLimit, powerLimitW, powerW, type Reading } from './reading.js';
 
 /** A counter that has not restarted, and stays lower for longer than this, is another meter. */
 const LONGEST_DIP_MS = 7 * MS_PER_DAY;

@@ -1,7 +1,7 @@
-import { MS_PER_DAY } from '../../../schemas/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../schemas/dates.js';
 import type { Calendar } from './calendar.js';
 import { counterLimitW, endOfDip, type Level, measureCounter } from './counters.js';
-import { MS_PER_HOUR, type Reading } from './reading.js';
+import type { Reading } from './reading.js';
 
 /** Across a longer gap and a midnight, the counter has restarted unseen. */
 const LONGEST_UNBROKEN_MS = 3 * MS_PER_HOUR;

@@ -1,8 +1,8 @@
 // Power, and energy per interval: each value speaks for one step of its file.
-import { MS_PER_DAY } from '../../../schemas/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../schemas/dates.js';
 import { INTERVAL } from '../../../schemas/imports/mapping.js';
 import type { Calendar } from './calendar.js';
-import { beyondLimit, distinctInTime, MS_PER_HOUR, powerLimitW, powerW, type Reading, type Source } from './reading.js';
+import { beyondLimit, distinctInTime, powerLimitW, powerW, type Reading, type Source } from './reading.js';
 
 const MONTH_MS = 30 * MS_PER_DAY;
 const UNIT_MS: Record<string, number> = {

@@ -1,3 +1,4 @@
+import { MS_PER_HOUR } from '../../../schemas/dates.js';
 import type { Channel } from '../../../schemas/imports/mapping.js';
 
 /** A channel of one file. */
@@ -48,7 +49,6 @@ export class Reading {
   }
 }
 
-export const MS_PER_HOUR = 3_600_000;
 const HOUSEHOLD_LIMIT_W = 50_000;
 const ANY_LIMIT_W = 1e9;
 
