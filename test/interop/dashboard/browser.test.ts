@@ -149,7 +149,8 @@ test('a visitor signs in with the token', async () => {
 test("`up` serves it, and a day's link leads to its run in the Web UI", async () => {
   const project = await openProject();
   project.write('home-log', '2025-06-01', energyLog([['2025-06-01 12:00:00', 1]]));
-  const { addresses } = await startResident(project.folder, ['up']);
+  const { addresses, stop } = await startResident(project.folder, ['up']);
+  onTestFinished(() => stop());
   expect((await sunlake(project.folder, ['run', '2025-06-01'])).code).toBe(0);
   const { page } = await visit(`${addresses.Dashboard}pipeline`);
   // The Web UI is not ours, and must not call out either.
