@@ -10,6 +10,7 @@ const { serve, target } = await startTemporal();
 const tasksWith = (findSourceFiles) => ({
   checkRawSchema: async () => ({ missing: [], outdated: [] }),
   findSourceFiles,
+  notifyFailure: async () => {},
 });
 
 describe('a task as an activity', () => {
