@@ -20,6 +20,11 @@ export interface DataFile {
   sizeBytes: number;
 }
 
+export interface WriteOptions {
+  /** For millions of rows of numbers: about twice as fast, but the file need not keep the query's order. */
+  isBulk?: boolean;
+}
+
 export interface WriteResult {
   /** False when the rows were there already, so that no snapshot was made. */
   changed: boolean;
@@ -43,7 +48,12 @@ export interface ReadableTable {
 
 export interface Table extends ReadableTable {
   /** Writes a query's rows, matched to columns by name, as an uncommitted file. No rows, no file. */
-  writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined>;
+  writeFile(
+    session: Session,
+    partition: Partition,
+    query: RawSql,
+    options?: WriteOptions,
+  ): Promise<DataFile | undefined>;
   /** As `writeFile`, for rows of any number of partitions: each gets files of its own, in grain order. */
   writeFiles(session: Session, query: RawSql): Promise<DataFile[]>;
   /**

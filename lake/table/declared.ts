@@ -9,7 +9,7 @@ import type { ContentFile } from '../format/manifest.js';
 import { currentSchema, type Field, findSnapshot, type PartitionSpec, specOf } from '../format/metadata.js';
 import { type BoundField, bindSpec, keyOf, type Tuple, tupleOf } from '../format/partitions.js';
 import type { RawSql } from '../sql.js';
-import type { DataFile, Partition, Table, WriteResult } from '../types.js';
+import type { DataFile, Partition, Table, WriteOptions, WriteResult } from '../types.js';
 import { filesNotIn, overwrite } from './overwrite.js';
 import { ParquetWriter } from './parquet-writer.js';
 import { TableReader } from './reader.js';
@@ -40,8 +40,13 @@ export class DeclaredTable extends TableReader implements Table {
     return new DeclaredTable(store, notYetCreated(table), table);
   }
 
-  async writeFile(session: Session, partition: Partition, query: RawSql): Promise<DataFile | undefined> {
-    return (await this.writer(session)).writeFile(tupleOf(this.partitionFields, partition), query);
+  async writeFile(
+    session: Session,
+    partition: Partition,
+    query: RawSql,
+    options?: WriteOptions,
+  ): Promise<DataFile | undefined> {
+    return (await this.writer(session)).writeFile(tupleOf(this.partitionFields, partition), query, options);
   }
 
   writeFiles(session: Session, query: RawSql): Promise<DataFile[]> {

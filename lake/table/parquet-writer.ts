@@ -11,15 +11,19 @@ import { compareValues, encodeBound, parseValue } from '../format/values.js';
 import { identifier, type RawSql, sql } from '../sql.js';
 import { joinLocation } from '../storage/locations.js';
 import type { Storage } from '../storage/storage.js';
+import type { WriteOptions } from '../types.js';
 import { duckType, typedValue } from './columns.js';
 import { partitionFields } from './planning.js';
 
 /** The column by which `writePartitions` tells which partition a row is in. */
 export const PARTITION_NUMBER = identifier('sunlake_partition');
 
-// A small dictionary makes DuckDB turn early to the delta and byte-split encodings, which suit readings.
 const PARQUET_OPTIONS = sql`FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd, COMPRESSION_LEVEL 1,
-  DICTIONARY_SIZE_LIMIT 256, WRITE_BLOOM_FILTER false, RETURN_STATS`;
+  WRITE_BLOOM_FILTER false, RETURN_STATS`;
+// A small dictionary makes DuckDB turn early to the delta and byte-split encodings, which suit readings.
+const USUAL_OPTIONS = sql`DICTIONARY_SIZE_LIMIT 256`;
+// Keeping the order and trying dictionaries take nearly half the time of a write.
+const BULK_OPTIONS = sql`DICTIONARY_SIZE_LIMIT 0, PRESERVE_ORDER false`;
 
 const MAX_BOUND_CHARACTERS = 100;
 
@@ -47,12 +51,15 @@ export class ParquetWriter {
     this.partitionFields = partitionFields(table);
   }
 
-  /** Streams a query into one file, in its order. */
-  async writeFile(tuple: Tuple, query: RawSql): Promise<ContentFile | undefined> {
-    const { columns, enums } = await this.matchColumns(tuple, query);
-    const [copied] = await this.copy(sql`SELECT ${columns} FROM (${query}\n)`, sql``);
+  /** Streams a query into one file. */
+  async writeFile(tuple: Tuple, query: RawSql, { isBulk }: WriteOptions = {}): Promise<ContentFile | undefined> {
+    const { columns, enums, absent } = await this.matchColumns(tuple, query);
+    // Every reader takes a column that a file lacks for NULL, as it does one that was added later.
+    const fields = this.fields.filter((field) => !(isBulk && absent.has(field)));
+    const select = sql`SELECT ${fields.map((field) => columns[this.fields.indexOf(field)])} FROM (${query}\n)`;
+    const [copied] = await this.copy(select, isBulk ? BULK_OPTIONS : USUAL_OPTIONS, fields);
     if (!copied || copied.count === 0) return undefined;
-    const file = this.describe(copied, tuple, enums);
+    const file = this.describe(copied, tuple, enums, fields);
     this.checkPartition(file);
     return this.store(copied, file);
   }
@@ -61,8 +68,8 @@ export class ParquetWriter {
   async writePartitions(tuples: readonly Tuple[], query: RawSql): Promise<ContentFile[]> {
     const copies =
       tuples.length === 1
-        ? await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, sql``)
-        : await this.copy(query, sql`, PARTITION_BY (${PARTITION_NUMBER})`);
+        ? await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, USUAL_OPTIONS)
+        : await this.copy(query, sql`${USUAL_OPTIONS}, PARTITION_BY (${PARTITION_NUMBER})`);
     return mapConcurrently(copies, (copied) => {
       const tuple = tuples[Number(copied.partition_keys?.[0]?.value ?? 0)] ?? [];
       return this.store(copied, this.describe(copied, tuple, new Map()));
@@ -73,7 +80,7 @@ export class ParquetWriter {
   private async matchColumns(
     tuple: Tuple,
     query: RawSql,
-  ): Promise<{ columns: RawSql[]; enums: Map<Field, readonly string[]> }> {
+  ): Promise<{ columns: RawSql[]; enums: Map<Field, readonly string[]>; absent: Set<Field> }> {
     const statement = await this.session.connection.prepare(sql`SELECT * FROM (${query}\n)`.text);
     const names = Array.from({ length: statement.columnCount }, (_, index) => statement.columnName(index));
     const types = new Map(names.map((name, index) => [name, statement.columnType(index)]));
@@ -81,6 +88,7 @@ export class ParquetWriter {
     const unknown = names.find((name) => !this.fields.some((field) => field.name === name));
     if (unknown) throw new Error(`${this.table.name} has no column ${unknown}.`);
     const enums = new Map<Field, readonly string[]>();
+    const absent = new Set<Field>();
     const columns = this.fields.map((field) => {
       const [type, name] = [types.get(field.name), identifier(field.name)];
       if (type && 'values' in type && field.type === 'string') {
@@ -89,21 +97,30 @@ export class ParquetWriter {
       }
       if (type) return sql`CAST(${name} AS ${duckType(field)}) AS ${name}`;
       const at = this.partitionFields.findIndex((part) => part.source.id === field.id && part.transform === 'identity');
+      if (at < 0) absent.add(field);
       return sql`${typedValue(field, tuple[at] ?? null)} AS ${name}`;
     });
-    return { columns, enums };
+    return { columns, enums, absent };
   }
 
-  private copy(query: RawSql, options: RawSql): Promise<Copied[]> {
-    const ids = this.fields.map((field) => sql`${field.name}: ${field.id}`);
+  private copy(query: RawSql, options: RawSql, fields = this.fields): Promise<Copied[]> {
+    const ids = fields.map((field) => sql`${field.name}: ${field.id}`);
     const target = this.session.scratchPath();
-    return this.session.rows(sql`COPY (${query}) TO ${target} (${PARQUET_OPTIONS}, FIELD_IDS {${ids}}${options})`);
+    return this.session.rows(sql`COPY (${query}) TO ${target} (${PARQUET_OPTIONS}, FIELD_IDS {${ids}}, ${options})`);
   }
 
-  private describe(copied: Copied, tuple: Tuple, enums: ReadonlyMap<Field, readonly string[]>): ContentFile {
+  private describe(
+    copied: Copied,
+    tuple: Tuple,
+    enums: ReadonlyMap<Field, readonly string[]>,
+    written = this.fields,
+  ): ContentFile {
     const statistics = new Map(copied.column_statistics.map(({ key, value }) => [key, value]));
     const metrics = this.fields.map((field) => {
-      const found = (statistics.get(identifier(field.name).text) ?? []).map(({ key, value }) => [key, value]);
+      const unwritten = [{ key: 'null_count', value: String(copied.count) }];
+      const found = (statistics.get(identifier(field.name).text) ?? (written.includes(field) ? [] : unwritten)).map(
+        ({ key, value }) => [key, value],
+      );
       // DuckDB gives no bounds for an ENUM, but its members enclose its values.
       const members = enums.get(field);
       const facts = { min: members?.[0], max: members?.at(-1), ...Object.fromEntries(found) };

@@ -28,22 +28,9 @@ interface Stretch {
   isInOrder: boolean;
 }
 
-/** Asks the zone's rules once for each slot, not for each row, and leaves the rows to integer arithmetic. */
+/** Asks the zone's rules at most once for each slot, not for each row, and leaves the rows to integer arithmetic. */
 export async function splitByDay(session: Session, rows: RawSql, timezone: string): Promise<ChunkDay[]> {
-  const stretches = await session.rows<Stretch>(sql`
-    WITH steps AS (
-      SELECT epoch_us("timestamp") AS us, us - lag(us) OVER () AS step_us FROM ${rows}
-    ), slots AS (
-      SELECT us // ${SLOT_US} AS slot, count(*) AS row_count, min(us) AS first_us, max(us) AS last_us,
-        min(step_us) AS step_us
-      FROM steps GROUP BY slot
-    ), clocks AS (
-      SELECT *, timezone(${timezone}, make_timestamptz(first_us)) AS clock, min(step_us) OVER () AS least_step_us
-      FROM slots
-    )
-    SELECT clock::DATE AS date, epoch_us(clock) - first_us AS "offsetUs", sum(row_count) AS "rowCount",
-      min(first_us) AS "firstUs", max(last_us) AS "lastUs", coalesce(min(least_step_us) > 0, true) AS "isInOrder"
-    FROM clocks GROUP BY 1, 2 ORDER BY "firstUs"`);
+  const stretches = await stretchesOf(session, rows, timezone);
   const days = groupBy(stretches, (stretch) => stretch.date);
   return [...days].map(([date, ofDay]) => ({
     date,
@@ -53,6 +40,30 @@ export async function splitByDay(session: Session, rows: RawSql, timezone: strin
     isInOrder: ofDay.every((stretch) => stretch.isInOrder),
     readings: readingsOf(rows, date, ofDay, days.size === 1),
   }));
+}
+
+async function stretchesOf(session: Session, rows: RawSql, timezone: string): Promise<Stretch[]> {
+  const clockAt = (instant: RawSql): RawSql => sql`timezone(${timezone}, ${instant})`;
+  const { isOneStretch, ...whole } = await session.row<Stretch & { isOneStretch: boolean }>(sql`
+    WITH whole AS (
+      SELECT count(*) AS row_count, min("timestamp") AS first, max("timestamp") AS last,
+        coalesce(bool_and("timestamp" > previous), true) AS is_in_order
+      FROM (SELECT "timestamp", lag("timestamp") OVER () AS previous FROM ${rows})
+    ), clocks AS (SELECT *, ${clockAt(sql`first`)} AS first_clock, ${clockAt(sql`last`)} AS last_clock FROM whole)
+    SELECT first_clock::DATE AS date, epoch_us(first_clock) - epoch_us(first) AS "offsetUs", row_count AS "rowCount",
+      epoch_us(first) AS "firstUs", epoch_us(last) AS "lastUs", is_in_order AS "isInOrder",
+      last_clock::DATE = date AND epoch_us(last_clock) - epoch_us(last) = "offsetUs" AS "isOneStretch"
+    FROM clocks`);
+  // Nearly every chunk is, and grouping by slot costs several times as much.
+  if (isOneStretch) return [whole];
+  return session.rows<Stretch>(sql`
+    WITH slots AS (
+      SELECT count(*) AS row_count, min("timestamp") AS first, max("timestamp") AS last
+      FROM ${rows} GROUP BY epoch_us("timestamp") // ${SLOT_US}
+    ), clocks AS (SELECT *, ${clockAt(sql`first`)} AS clock FROM slots)
+    SELECT clock::DATE AS date, epoch_us(clock) - epoch_us(first) AS "offsetUs", sum(row_count) AS "rowCount",
+      epoch_us(min(first)) AS "firstUs", epoch_us(max(last)) AS "lastUs", ${whole.isInOrder} AS "isInOrder"
+    FROM clocks GROUP BY 1, 2 ORDER BY "firstUs"`);
 }
 
 function readingsOf(rows: RawSql, date: LocalDate, stretches: Stretch[], isWholeChunk: boolean): RawSql {

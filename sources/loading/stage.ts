@@ -84,7 +84,9 @@ async function stageChunk(job: LoadJob, table: Table, name: string, chunk: Chunk
       SELECT *, ${home.id} AS home_id, ${source} AS source, ${fileId} AS file_id, ${progress.stepUs} AS duration_us
       FROM ${readings})`;
     const partition = { home_id: home.id, local_date: date };
-    const file = await table.writeFile(session, partition, job.shape.rowsOf(withOrigin, date));
+    const file = await table.writeFile(session, partition, job.shape.rowsOf(withOrigin, date), {
+      isBulk: kind.source === 'internal',
+    });
     if (!file) throw new Error(`The readings of ${name} for ${date} gave no rows`);
     progress.parts.push({
       date,
