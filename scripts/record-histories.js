@@ -1,14 +1,19 @@
 // Records the histories that test/workflows/replay.test.ts replays: npm run build && node scripts/record-histories.js VERSION
 // A released version's histories stay as they are. They prove that its unfinished runs survive an upgrade.
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, writeFileSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils';
+import { demoExports } from '../dist/simulator/facilities/exports.js';
 import { CleanUps } from '../dist/workers/clean-ups.js';
 import { createLogger } from '../dist/workers/log.js';
 import { startResident } from '../dist/workers/resident.js';
+import { Slots } from '../dist/workers/slots.js';
+import { openTarget } from '../dist/workers/target.js';
+import { startWorker } from '../dist/workers/worker.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const output = join(root, 'test', 'fixtures', 'histories', process.argv[2] ?? 'new');
@@ -22,12 +27,49 @@ const SCENARIO = [
   ['backfill', 'backfillWorkflow', { from: '2025-06-01', to: '2025-06-04', only: 'missing' }],
   ['daily', 'dailyWorkflow', {}],
   ['maintain', 'maintainWorkflow', {}],
+  ['facilities-import', 'facilitiesImportWorkflow', { folder: join(projectFolder, 'farms') }],
+  ['facilities-build', 'facilitiesBuildWorkflow', { rebuild: true }],
+];
+
+// These need a broker, so the tasks that would reach it are stand-ins.
+const batches = [
+  {
+    home: 1,
+    batchMs: 100,
+    messages: 1,
+    skipped: 0,
+    failures: [],
+    warnings: [],
+    isDrained: true,
+    unloaded: { '2025-06-01': 1 },
+  },
+];
+const STAND_INS = {
+  keepMessages: async () => batches.pop() ?? null,
+  pollEndpoint: async () => ({ failed: 0 }),
+  checkRawSchema: async () => ({ missing: [], outdated: [] }),
+  findSourceFiles: async ({ home, date }) => ({ home, date }),
+  signalDatasetCompleted: async () => ({ dates: [] }),
+  ...Object.fromEntries(
+    ['loadHomeReadings', 'loadSolarPanel', 'loadSolarReadings', 'loadBatteryReadings'].map((name) => [
+      name,
+      async () => ({}),
+    ]),
+  ),
+};
+const STREAMING = [
+  ['stream', 'streamWorkflow', {}],
+  ['poll', 'pollWorkflow', { url: 'http://127.0.0.1/status', topic: 'inverter' }],
 ];
 
 try {
   const generate = ['generate', '2025-06-01', '2025-06-02', '--source', 'internal'];
   execFileSync(process.execPath, [join(root, 'bin', 'sunlake.js'), ...generate], { cwd: projectFolder });
   writeFileSync(join(projectFolder, 'data', 'home_power_usage_history', '2025-06-03.csv'), 'not,readings\n1,2\n');
+  writeFileSync(join(projectFolder, 'export.csv'), 'Time,Solar (kWh)\n2025-05-01 10:00,1\n2025-05-01 11:00,2\n');
+  mkdirSync(join(projectFolder, 'farms'));
+  for (const [name, text] of Object.entries(demoExports('2025-10-01', 9)))
+    writeFileSync(join(projectFolder, 'farms', name), text);
   for (const name of Object.keys(process.env).filter((key) => /^(TEMPORAL|SUNLAKE)_/.test(key)))
     delete process.env[name];
   const options = {
@@ -37,6 +79,16 @@ try {
     signal: new AbortController().signal,
   };
   const { client } = await startResident(options, cleanUps);
+  const target = await openTarget({ projectFolder, note: console.error });
+  cleanUps.add(target.lease.release);
+  const standIn = await startWorker({
+    target,
+    tasks: STAND_INS,
+    slots: new Slots(4),
+    graceMs: 0,
+    taskQueue: 'stand-in',
+  });
+  cleanUps.add(standIn.stop);
 
   mkdirSync(output, { recursive: true });
   const save = async (name, handle) => {
@@ -51,6 +103,15 @@ try {
     );
     const run = result?.warehouseRun;
     if (run) await save(run.workflowId, client.workflow.getHandle(run.workflowId, run.runId));
+  }
+  for (const [workflowId, workflow, input] of STREAMING) {
+    await save(workflowId, await client.workflow.start(workflow, { workflowId, taskQueue: 'stand-in', args: [input] }));
+  }
+  await promisify(execFile)(process.execPath, [join(root, 'bin', 'sunlake.js'), 'import', 'export.csv'], {
+    cwd: projectFolder,
+  });
+  for await (const { workflowId } of client.workflow.list({ query: 'WorkflowType = "importWorkflow"' })) {
+    await save('import', client.workflow.getHandle(workflowId));
   }
 } finally {
   await cleanUps.run();
