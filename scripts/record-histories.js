@@ -123,7 +123,7 @@ function scrubbed(history) {
     text
       .replaceAll(projectFolder, '/project')
       .replaceAll(root, '/sunlake/')
-      .replaceAll(`${process.pid}@${hostname()}`, 'worker');
+      .replaceAll(new RegExp(`\\d+@${hostname()}`, 'g'), 'worker');
   const { events } = JSON.parse(historyToJSON(history), (key, value) => {
     if (key === 'stackTrace') return undefined;
     if (typeof value !== 'string') return value;
