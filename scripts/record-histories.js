@@ -9,6 +9,7 @@ import { promisify } from 'node:util';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils';
 import { demoExports } from '../dist/simulator/facilities/exports.js';
 import { CleanUps } from '../dist/workers/clean-ups.js';
+import { temporalRateLimit } from '../dist/workers/facilities.js';
 import { createLogger } from '../dist/workers/log.js';
 import { startResident } from '../dist/workers/resident.js';
 import { Slots } from '../dist/workers/slots.js';
@@ -31,7 +32,7 @@ const SCENARIO = [
   ['facilities-build', 'facilitiesBuildWorkflow', { rebuild: true }],
 ];
 
-// These need a broker, so the tasks that would reach it are stand-ins.
+// These need a broker or an API, so their tasks are stand-ins.
 const batches = [
   {
     home: 1,
@@ -44,20 +45,29 @@ const batches = [
     unloaded: { '2025-06-01': 1 },
   },
 ];
+const feedOf = (code) => ({ site: { code, farm: {} }, source: 'energy', mode: 'incremental', spans: [] });
+const EMPTY_TASKS = [
+  'loadHomeReadings',
+  'loadSolarPanel',
+  'loadSolarReadings',
+  'loadBatteryReadings',
+  'createFacilityTables',
+  'recordFacilityFeeds',
+];
 const STAND_INS = {
   keepMessages: async () => batches.pop() ?? null,
   pollEndpoint: async () => ({ failed: 0 }),
   checkRawSchema: async () => ({ missing: [], outdated: [] }),
   findSourceFiles: async ({ home, date }) => ({ home, date }),
   signalDatasetCompleted: async () => ({ dates: [] }),
-  ...Object.fromEntries(
-    ['loadHomeReadings', 'loadSolarPanel', 'loadSolarReadings', 'loadBatteryReadings'].map((name) => [
-      name,
-      async () => ({}),
-    ]),
-  ),
+  planFacilityFeeds: async () => ({ feeds: ['A', 'B', 'C'].map(feedOf), concurrency: 2, unknownCodes: [] }),
+  fetchFacilityFeed: async () => ({ rowCount: 1, isChanged: true, newestMs: 0, gaps: [] }),
+  buildFacilityDimensions: async () => ({ farms: [], homes: [] }),
+  trainFacilityModel: async () => null,
+  ...Object.fromEntries(EMPTY_TASKS.map((name) => [name, async () => ({})])),
 };
-const STREAMING = [
+const WITH_STAND_INS = [
+  ['facilities', 'facilitiesWorkflow', {}],
   ['stream', 'streamWorkflow', {}],
   ['poll', 'pollWorkflow', { url: 'http://127.0.0.1/status', topic: 'inverter' }],
 ];
@@ -104,9 +114,11 @@ try {
     const run = result?.warehouseRun;
     if (run) await save(run.workflowId, client.workflow.getHandle(run.workflowId, run.runId));
   }
-  for (const [workflowId, workflow, input] of STREAMING) {
+  for (const [workflowId, workflow, input] of WITH_STAND_INS) {
     await save(workflowId, await client.workflow.start(workflow, { workflowId, taskQueue: 'stand-in', args: [input] }));
   }
+  await temporalRateLimit(client, 'stand-in')(100);
+  await save('rate-limit', client.workflow.getHandle('rate-limit-stand-in'));
   await promisify(execFile)(process.execPath, [join(root, 'bin', 'sunlake.js'), 'import', 'export.csv'], {
     cwd: projectFolder,
   });
