@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { expireSnapshots } from '../../lake/upkeep/expire.js';
 import { loadDays } from '../../schemas/tables/accounting.js';
+import { homePowerReadings } from '../../schemas/tables/raw.js';
 import { maintainDag } from '../../workflows/maintain-dag.js';
 import { warehouseDag } from '../../workflows/warehouse-dag.js';
 import { openProject } from '../support/project.js';
@@ -90,4 +91,23 @@ it('pins the raw tables anew when a batch outlives its snapshots', async () => {
     failures: [],
   });
   expect([pins, project.notified]).toEqual([2, []]);
+});
+
+it("thins a stream's snapshots once they are a quarter of an hour old", async () => {
+  const project = await openProject();
+  await project.task('createRawTables');
+  for (let batch = 1; batch <= 6; batch++) {
+    project.write('home-log', OLD, noisyLog(OLD, batch));
+    await project.task('loadHomeReadings', { dates: [OLD] });
+  }
+  const [before, loadedMs] = [await project.contents(), Date.now()];
+  const thinAfter = async (minutes) => {
+    project.clock.now = new Date(loadedMs + minutes * 60_000);
+    return (await project.task('thinSnapshots')).snapshots;
+  };
+  expect([await thinAfter(0), await thinAfter(15.5)]).toEqual([0, expect.toSatisfy((count) => count > 0)]);
+  // The current one, and the last of each hour: the loads may have straddled the turn of one.
+  const { metadata } = await project.lake.store.loadOurs(homePowerReadings);
+  expect(metadata.snapshots.length).toBeOneOf([2, 3]);
+  expect(await project.contents()).toEqual(before);
 });

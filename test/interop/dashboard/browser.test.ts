@@ -1,9 +1,9 @@
 // The built dashboard in Chromium, whose zone and locale are far from the home's.
-import { existsSync, readFileSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
-import { type Browser, chromium } from 'playwright-core';
+import { readFileSync } from 'node:fs';
+import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { slots, solarDay, writeBalance } from '../../support/balance.js';
+import { launchChromium } from '../../support/chromium.js';
 import { spawnSunlake, startResident, sunlake } from '../../support/cli.js';
 import { openProject } from '../../support/project.js';
 import { energyLog } from '../../support/solarx.js';
@@ -13,9 +13,7 @@ const FLOWS = { home_wh: 100, grid_import_wh: 20, grid_export_wh: 10, battery_ch
 
 let browser: Browser;
 beforeAll(async () => {
-  const onPath = process.env.PATH.split(delimiter).map((folder) => join(folder, 'chromium'));
-  const executablePath = process.env.CHROMIUM ?? onPath.find(existsSync);
-  browser = await chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] });
+  browser = await launchChromium();
 });
 afterAll(() => browser?.close());
 
