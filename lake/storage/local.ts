@@ -1,10 +1,11 @@
-import { randomUUID } from 'node:crypto';
-import { constants, type Dirent } from 'node:fs';
-import { copyFile, link, mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { constants, type Dirent, fstatSync, linkSync, read, unlinkSync, writeFile } from 'node:fs';
+import { copyFile, readdir, stat, unlink } from 'node:fs/promises';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
 import { isMissingFile } from '../errors.js';
+import { placeDurably, withDescriptor } from './durable.js';
 import type { Storage, StoredFile } from './storage.js';
 
 export class LocalStorage implements Storage {
@@ -23,31 +24,23 @@ export class LocalStorage implements Storage {
   }
 
   read(location: string): Promise<Buffer> {
-    return readFile(location);
+    return withDescriptor(location, 'r', async (fd) => {
+      const bytes = Buffer.allocUnsafeSlow(fstatSync(fd).size);
+      return bytes.subarray(0, await readInto(fd, 0, bytes));
+    });
   }
 
-  async readInto(location: string, offsetBytes: number, target: Buffer): Promise<number> {
-    const file = await open(location);
-    try {
-      let filled = 0;
-      while (filled < target.length) {
-        const { bytesRead } = await file.read(target, filled, target.length - filled, offsetBytes + filled);
-        if (bytesRead === 0) break;
-        filled += bytesRead;
-      }
-      return filled;
-    } finally {
-      await file.close();
-    }
+  readInto(location: string, offsetBytes: number, target: Buffer): Promise<number> {
+    return withDescriptor(location, 'r', (fd) => readInto(fd, offsetBytes, target));
   }
 
   write(location: string, bytes: Uint8Array): Promise<void> {
-    return placeDurably(location, (path) => writeFile(path, bytes));
+    return placeDurably(location, writing(bytes));
   }
 
   async writeNew(location: string, bytes: Uint8Array): Promise<boolean> {
     try {
-      await placeDurably(location, (path) => writeFile(path, bytes), moveUnlessThere);
+      await placeDurably(location, writing(bytes), moveUnlessThere);
       return true;
     } catch (error) {
       const { code, syscall } = error as NodeJS.ErrnoException;
@@ -65,7 +58,7 @@ export class LocalStorage implements Storage {
   }
 
   remove(location: string): Promise<void> {
-    return rm(location, { force: true });
+    return unlessMissing(unlink(location));
   }
 }
 
@@ -94,42 +87,21 @@ async function pathsBelow(folder: string, prefix: string, ancestors: readonly st
   return paths.flat();
 }
 
-async function moveUnlessThere(from: string, to: string): Promise<void> {
-  await link(from, to);
-  await rm(from);
+function writing(bytes: Uint8Array): (path: string) => Promise<void> {
+  return (path) => withDescriptor(path, 'w', (fd) => promisify(writeFile)(fd, bytes));
 }
 
-async function placeDurably(
-  location: string,
-  fill: (path: string) => Promise<void>,
-  move: (from: string, to: string) => Promise<void> = rename,
-): Promise<void> {
-  const folder = dirname(location);
-  await makeFolderDurably(folder);
-  const temporary = join(folder, `.${randomUUID()}.tmp`);
-  try {
-    await fill(temporary);
-    await flush(temporary);
-    await move(temporary, location);
-  } catch (error) {
-    await rm(temporary, { force: true });
-    throw error;
+async function readInto(fd: number, offsetBytes: number, target: Buffer): Promise<number> {
+  let filled = 0;
+  while (filled < target.length) {
+    const { bytesRead } = await promisify(read)(fd, target, filled, target.length - filled, offsetBytes + filled);
+    if (bytesRead === 0) break;
+    filled += bytesRead;
   }
-  await flush(folder);
+  return filled;
 }
 
-/** A new file or folder survives a power cut only once the folder that lists it has been flushed. */
-async function makeFolderDurably(folder: string): Promise<void> {
-  const firstMade = await mkdir(folder, { recursive: true });
-  if (firstMade === undefined) return;
-  for (let made = folder; made.length >= firstMade.length; made = dirname(made)) await flush(dirname(made));
-}
-
-async function flush(path: string): Promise<void> {
-  const handle = await open(path);
-  try {
-    await handle.sync();
-  } finally {
-    await handle.close();
-  }
+function moveUnlessThere(from: string, to: string): void {
+  linkSync(from, to);
+  unlinkSync(from);
 }

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { rm } from 'node:fs/promises';
+import { unlink } from 'node:fs/promises';
 import type { LoadedTable } from '../catalog/catalog.js';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
@@ -159,7 +159,7 @@ export class ParquetWriter {
 
   private async store(copied: Copied, file: ContentFile): Promise<ContentFile> {
     await this.storage.upload(copied.filename, file.location);
-    await rm(copied.filename);
+    await unlink(copied.filename);
     return file;
   }
 }

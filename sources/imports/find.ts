@@ -1,6 +1,8 @@
-import { readdir, readFile, realpath, stat } from 'node:fs/promises';
+import { statSync } from 'node:fs';
+import { readdir, realpath, stat } from 'node:fs/promises';
 import { join, resolve } from 'node:path';
 import { findForeignTables } from '../../lake/foreign.js';
+import { LocalStorage } from '../../lake/storage/local.js';
 import type { Lake } from '../../lake/types.js';
 import { InputError, messageOf } from '../../schemas/errors.js';
 import { mebibytes } from '../text/limits.js';
@@ -63,7 +65,7 @@ export async function findFiles(lake: Lake, paths: readonly string[], avoided: r
 
 export async function readWholeFile(path: string): Promise<Buffer> {
   try {
-    if ((await stat(path)).size <= MAX_FILE_BYTES) return await readFile(path);
+    if (statSync(path).size <= MAX_FILE_BYTES) return await new LocalStorage().read(path);
   } catch (error) {
     throw new InputError(`Cannot read ${path}: ${messageOf(error)}`);
   }

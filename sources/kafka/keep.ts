@@ -52,12 +52,28 @@ export interface KeptBatch {
 type TopicBatch = HomeTopic & ReadResult & { windows: Windows };
 
 const MAX_BYTES_PER_TOPIC = 32 * 1024 * 1024;
+const MAX_ROUNDS = 4;
+
+/** One micro-batch. A backlog is kept in several rounds, which bounds memory and spares a day being loaded for each. */
+export async function keepBatch(request: KeepRequest): Promise<KeptBatch> {
+  let batch = await keepRound(request);
+  for (let round = 1; round < MAX_ROUNDS && !batch.isDrained && batch.failures.length === 0; round++) {
+    const next = await keepRound({ ...request, until: batch.ends });
+    batch = {
+      ...next,
+      messages: batch.messages + next.messages,
+      skipped: batch.skipped + next.skipped,
+      warnings: [...batch.warnings, ...next.warnings],
+    };
+  }
+  return batch;
+}
 
 /**
- * One micro-batch: messages into segments, then the checkpoint, then Kafka's offsets. A checkpoint only ever claims what
+ * Messages into segments, then the checkpoint, then Kafka's offsets. A checkpoint only ever claims what
  * is already kept, so a crash or a second consumer can at worst keep a message twice, and the load drops repeats.
  */
-export async function keepBatch(request: KeepRequest): Promise<KeptBatch> {
+async function keepRound(request: KeepRequest): Promise<KeptBatch> {
   const { storage, dataLocation, loaded = {} } = request;
   const saved = await readCheckpoint(storage, dataLocation);
   const next: Checkpoint = {

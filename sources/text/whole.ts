@@ -1,4 +1,3 @@
-import { Readable } from 'node:stream';
 import type { Storage } from '../../lake/storage/storage.js';
 import { InputError } from '../../schemas/errors.js';
 import { piecesOf } from './fingerprint.js';
@@ -21,7 +20,10 @@ export async function readText(storage: Storage, location: string, options: Whol
 
 /** As `readText`, for bytes that are already at hand. */
 export function decodeText(bytes: Uint8Array, name: string, options: WholeTextOptions = {}): Promise<string> {
-  return wholeText(Readable.from([Buffer.from(bytes)]), name, options);
+  async function* copy(): AsyncGenerator<Buffer> {
+    yield Buffer.from(bytes);
+  }
+  return wholeText(copy(), name, options);
 }
 
 export async function wholeText(

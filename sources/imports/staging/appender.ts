@@ -58,15 +58,20 @@ export class Appender {
     if (this.rowCount === 0) return;
     const types: DuckDBType[] = [...this.columns.numbers.map(() => DOUBLE), ...this.columns.texts.map(() => VARCHAR)];
     const chunk = DuckDBDataChunk.create(types, this.rowCount);
-    for (const [index, values] of this.numbers.entries()) this.fill(chunk.getColumnVector(index), values);
+    for (const [index, values] of this.numbers.entries()) {
+      const vector = chunk.getColumnVector(index);
+      // Its own array, since `setItem` for each value takes ten times as long.
+      (Reflect.get(vector, 'items') as Float64Array).set(values.subarray(0, this.rowCount));
+      vector.flush();
+    }
     for (const [index, values] of this.texts.entries())
       this.fill(chunk.getColumnVector(this.numbers.length + index), values);
     this.appender.appendDataChunk(chunk);
     this.rowCount = 0;
   }
 
-  private fill(vector: DuckDBVector, values: ArrayLike<number | string>): void {
-    for (let row = 0; row < this.rowCount; row++) vector.setItem(row, values[row] as number | string);
+  private fill(vector: DuckDBVector, values: string[]): void {
+    for (let row = 0; row < this.rowCount; row++) vector.setItem(row, values[row] as string);
     vector.flush();
   }
 }
