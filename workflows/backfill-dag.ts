@@ -2,10 +2,11 @@ import type { BackfillInput, BackfillResult } from '../schemas/backfill.js';
 import { groupBy } from '../schemas/collections.js';
 import { datesBetween, type LocalDate, sortedDates } from '../schemas/dates.js';
 import { causeOf, isNoSourceFiles } from '../schemas/errors.js';
+import { sideBySide } from '../schemas/side-by-side.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
 import { mapBounded } from './map-bounded.js';
 import type { RawResult } from './raw-dag.js';
-import { type RunTask, sideBySide } from './runtime.js';
+import type { RunTask } from './runtime.js';
 
 export interface BackfillRuntime {
   run: RunTask;

@@ -1,5 +1,4 @@
-import { sideBySide } from './runtime.js';
-
+import { sideBySide } from '../schemas/side-by-side.js';
 /** Maps in order, at most `limit` items at a time. */
 export async function mapBounded<Item, Result>(
   items: Item[],

@@ -1,8 +1,9 @@
 import type { LocalDate } from '../schemas/dates.js';
+import { sideBySide } from '../schemas/side-by-side.js';
 import type { Stream } from '../schemas/streams.js';
 import type { RawInput } from '../schemas/workflow-inputs.js';
 import { notifyingFailure, recordingFailure } from './failures.js';
-import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
+import { needsCreating, type RunTask, type TaskInput, type TaskSummary } from './runtime.js';
 
 export interface LoadResult {
   loads: Record<Stream, TaskSummary<'loadHomeReadings'>>;

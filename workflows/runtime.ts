@@ -11,14 +11,6 @@ export type RunTask = <Name extends TaskName>(
   input: TaskInput<Name>,
 ) => Promise<TaskSummary<Name>>;
 
-/** `Promise.all`, but a failure waits for the other branches, so that none is left writing after the DAG has ended. */
-export async function sideBySide<Branches extends readonly Promise<unknown>[] | []>(
-  branches: Branches,
-): Promise<{ -readonly [Index in keyof Branches]: Awaited<Branches[Index]> }> {
-  await Promise.allSettled(branches);
-  return Promise.all(branches);
-}
-
 export function needsCreating(check: TaskSummary<'checkRawSchema'>): boolean {
   return check.missing.length + check.outdated.length > 0;
 }

@@ -1,7 +1,8 @@
 import type { LocalDate } from '../schemas/dates.js';
 import { isErrorNamed } from '../schemas/errors.js';
+import { sideBySide } from '../schemas/side-by-side.js';
 import { notifyingFailure, recordingFailure } from './failures.js';
-import { needsCreating, type RunTask, sideBySide, type TaskInput, type TaskSummary } from './runtime.js';
+import { needsCreating, type RunTask, type TaskInput, type TaskSummary } from './runtime.js';
 
 export type DayProblem = TaskSummary<'runAudits'>['failures'][number];
 

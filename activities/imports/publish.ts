@@ -4,6 +4,7 @@ import { type RawSql, sql } from '../../lake/sql.js';
 import { model } from '../../models/model.js';
 import { type LocalDate, sortedDates } from '../../schemas/dates.js';
 import type { ImportRequest } from '../../schemas/imports/request.js';
+import { sideBySide } from '../../schemas/side-by-side.js';
 import { loadDays, loads } from '../../schemas/tables/accounting.js';
 import { importedValues } from '../../schemas/tables/imports.js';
 import { digestOf } from '../../sources/loading/source-files.js';
@@ -91,16 +92,14 @@ async function publish(
   const changed = model('imports/changed_days', { before: await ledger.rowsOf(loadDays), after: days });
   for (const day of await session.rows<StreamDay>(sql`FROM ${changed}`)) written.push(day);
 
-  const branches = [
+  await sideBySide([
     writeReadings(scope, rows, panels, written),
     // Reading the rejects' text is work for this thread, while DuckDB writes the readings.
     lake.duck.session(
       (other) => new ImportLedger({ ...scope, session: other }).recordRejects(files, filesQuery),
       session.signal,
     ),
-  ];
-  await Promise.allSettled(branches);
-  await Promise.all(branches);
+  ]);
   await ledger.recordLoads(filesQuery, days, written);
   return { pieces, files };
 }

@@ -1,6 +1,7 @@
 import { type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile, Table } from '../../lake/types.js';
 import type { KeptFile } from '../../schemas/imports/request.js';
+import { sideBySide } from '../../schemas/side-by-side.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { importedValues, inverterReadings } from '../../schemas/tables/imports.js';
 import { Originals } from '../../sources/imports/originals.js';
@@ -47,9 +48,7 @@ export async function writeValues(scope: HomeScope, files: KeptFile[]): Promise<
       scope.report(`${filesDone} of ${files.length} files`);
     }
   };
-  const lanes = [drain(), drain()];
-  await Promise.allSettled(lanes);
-  await Promise.all(lanes);
+  await sideBySide([drain(), drain()]);
   return {
     files: written.flatMap((batch) => batch.files),
     failures: written.flatMap((batch) => batch.failures),

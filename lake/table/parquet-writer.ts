@@ -1,17 +1,19 @@
 import { randomUUID } from 'node:crypto';
 import { unlink } from 'node:fs/promises';
+import { sideBySide } from '../../schemas/side-by-side.js';
 import type { LoadedTable } from '../catalog/catalog.js';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
-import type { ColumnMetrics, ContentFile } from '../format/manifest.js';
+import type { ContentFile } from '../format/manifest.js';
 import type { Field } from '../format/metadata.js';
 import { type BoundField, partitionOf, type Tuple, transform } from '../format/partitions.js';
 import { boundsOf } from '../format/pruning.js';
-import { compareValues, encodeBound, parseValue } from '../format/values.js';
+import { compareValues } from '../format/values.js';
 import { identifier, type RawSql, sql } from '../sql.js';
 import { joinLocation } from '../storage/locations.js';
 import type { Storage } from '../storage/storage.js';
 import type { WriteOptions } from '../types.js';
+import { metricsOf } from './column-metrics.js';
 import { duckType, typedValue } from './columns.js';
 import { partitionFields } from './planning.js';
 
@@ -24,8 +26,8 @@ const PARQUET_OPTIONS = sql`FORMAT parquet, PARQUET_VERSION v2, COMPRESSION zstd
 const USUAL_OPTIONS = sql`DICTIONARY_SIZE_LIMIT 256`;
 // Keeping the order and trying dictionaries take nearly half the time of a write.
 const BULK_OPTIONS = sql`DICTIONARY_SIZE_LIMIT 0, PRESERVE_ORDER false`;
-
-const MAX_BOUND_CHARACTERS = 100;
+const PARTITIONED_OPTIONS = sql`${USUAL_OPTIONS}, PARTITION_BY (${PARTITION_NUMBER})`;
+const PARTITIONS_AT_ONCE = 100;
 
 type Pairs<T> = { key: string; value: T }[];
 
@@ -66,14 +68,28 @@ export class ParquetWriter {
 
   /** `query` has exactly the table's columns and `PARTITION_NUMBER`, an index into `tuples`. */
   async writePartitions(tuples: readonly Tuple[], query: RawSql): Promise<ContentFile[]> {
-    const copies =
-      tuples.length === 1
-        ? await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, USUAL_OPTIONS)
-        : await this.copy(query, sql`${USUAL_OPTIONS}, PARTITION_BY (${PARTITION_NUMBER})`);
-    return mapConcurrently(copies, (copied) => {
-      const tuple = tuples[Number(copied.partition_keys?.[0]?.value ?? 0)] ?? [];
-      return this.store(copied, this.describe(copied, tuple, new Map()));
-    });
+    const storeAll = (copies: Copied[]): Promise<ContentFile[]> =>
+      mapConcurrently(copies, (copied) => {
+        const tuple = tuples[Number(copied.partition_keys?.[0]?.value ?? 0)] ?? [];
+        return this.store(copied, this.describe(copied, tuple, new Map()));
+      });
+    if (tuples.length === 1) {
+      return storeAll(await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, USUAL_OPTIONS));
+    }
+    if (tuples.length <= PARTITIONS_AT_ONCE) return storeAll(await this.copy(query, PARTITIONED_OPTIONS));
+
+    // DuckDB writes partitions on one thread, so each slice is written while the one before it is stored.
+    const rows = await this.session.materialize(query);
+    const files: ContentFile[] = [];
+    let copies: Copied[] = [];
+    for (let first = 0; first < tuples.length; first += PARTITIONS_AT_ONCE) {
+      const slice = sql`FROM ${rows} WHERE ${PARTITION_NUMBER} BETWEEN ${first} AND ${first + PARTITIONS_AT_ONCE - 1}`;
+      const [stored, next] = await sideBySide([storeAll(copies), this.copy(slice, PARTITIONED_OPTIONS)]);
+      files.push(...stored);
+      copies = next;
+    }
+    await this.session.run(sql`DROP TABLE ${rows}`);
+    return [...files, ...(await storeAll(copies))];
   }
 
   /** An ENUM is not cast: it is stored as a plain string column all the same, and much faster. */
@@ -162,19 +178,4 @@ export class ParquetWriter {
     await unlink(copied.filename);
     return file;
   }
-}
-
-function metricsOf(field: Field, rowCount: number, facts: Record<string, string | undefined>): ColumnMetrics {
-  const metrics: ColumnMetrics = { values: rowCount };
-  if (facts.null_count !== undefined) metrics.nulls = Number(facts.null_count);
-  if (facts.has_nan === 'false') metrics.nans = 0;
-  if (metrics.nulls === rowCount) return metrics;
-  for (const [end, text] of [['lower', facts.min] as const, ['upper', facts.max] as const]) {
-    const value = text === undefined || text.length > MAX_BOUND_CHARACTERS ? undefined : parseValue(field.type, text);
-    if (value === undefined) continue;
-    // DuckDB holds the two zeros equal, while Iceberg puts -0 first.
-    const bound = value === 0 && end === 'lower' ? -0 : value === 0 ? 0 : value;
-    metrics[end] = encodeBound(field.type, bound).toString('hex');
-  }
-  return metrics;
 }

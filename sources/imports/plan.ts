@@ -73,8 +73,10 @@ function findTable(
 ): { table: Table; preset?: Preset; mapping?: ImportMapping } {
   // Someone who numbers the columns of a headerless file means its own columns, whatever it looks like.
   const isNumbered = given.columns?.some(({ column }) => /^#?\d+$/.test(column));
+  const isRemapped = given.columns || given.time || given.end_time || given.decimal;
+  const extent = isCheckOnly ? 'start' : isRemapped ? 'rows' : 'either';
   let table: Table | undefined;
-  for (const preset of isNumbered ? [] : PRESETS) table ??= preset.layOut?.(sheet, isCheckOnly);
+  for (const preset of isNumbered ? [] : PRESETS) table ??= preset.layOut?.(sheet, extent);
   table ??= tableOf(sheet, given);
   for (const preset of PRESETS) {
     const mapping = preset.mappingFor(table);

@@ -1,6 +1,7 @@
 import { type LocalDate, sortedDates } from '../../schemas/dates.js';
 import { causeOf } from '../../schemas/errors.js';
-import { type RunTask, sideBySide, type TaskSummary } from '../runtime.js';
+import { sideBySide } from '../../schemas/side-by-side.js';
+import type { RunTask, TaskSummary } from '../runtime.js';
 
 export interface BuildResult {
   builtMonths: LocalDate[];

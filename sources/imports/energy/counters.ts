@@ -57,7 +57,7 @@ export function measureCounter(series: Reading[], start: Level, limitW: number):
       reading.cover(base.atMs, reading.atMs, riseWh);
     } else if (!isFall && isPossibleSince(changedAtMs)) {
       // The counter was stuck, and has caught up.
-      for (const stuck of standing) stuck.startMs = Number.NaN;
+      for (const stuck of standing) stuck.coverNothing();
       reading.cover(changedAtMs, reading.atMs, riseWh);
     } else {
       reading.reject(

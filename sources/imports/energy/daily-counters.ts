@@ -28,7 +28,7 @@ function measureDay(readings: Reading[], previousMs: number, limitW: number, cal
   const startMs = Math.max(first.atMs > midnightMs ? midnightMs : calendar.shifted(midnightMs, -1, 'day'), previousMs);
   measureCounter(readings, { atMs: startMs, value: 0 }, limitW);
   // A logger that starts at zero, after a night off, has not measured that night.
-  if (first.value === 0 && first.atMs - previousMs > LONGEST_UNBROKEN_MS) first.startMs = Number.NaN;
+  if (first.value === 0 && first.atMs - previousMs > LONGEST_UNBROKEN_MS) first.coverNothing();
   if (first.source.role === 'solar') first.likelyStartMs = likelyDawnMs(readings);
 }
 

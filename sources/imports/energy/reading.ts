@@ -9,25 +9,53 @@ export interface Source extends Channel {
   readings: Reading[];
 }
 
+const [AT_MS, END_MS, VALUE, START_MS, ENERGY_WH] = [0, 1, 2, 3, 4];
+export const NUMBERS_PER_READING = 5;
+
 /** One value of a file, and what became of it. */
 export class Reading {
-  /** The time that it accounts for, and the energy of that time. None when `endMs` is not after `startMs`. */
-  startMs = Number.NaN;
-  energyWh = Number.NaN;
-  /** Within that time, when the energy is likely to have begun to flow. */
+  /** Within the time that it accounts for, when the energy is likely to have begun to flow. */
   likelyStartMs: number | undefined = undefined;
   outcome: 'loaded' | 'duplicate' | 'conflicting' = 'loaded';
+  problem: string | undefined = undefined;
 
+  /** Its numbers are kept in a shared array, from `first` on: as fields, each would be an object for V8 to collect. */
   constructor(
     readonly source: Source,
     readonly line: number,
-    /** NaN when the stamp could not be read. */
-    readonly atMs: number,
-    public endMs: number,
-    /** In W or Wh. NaN when there is none. */
-    readonly value: number,
-    public problem: string | undefined,
+    private readonly numbers: Float64Array,
+    private readonly first: number,
   ) {}
+
+  /** Takes what the file states. */
+  state(atMs: number, endMs: number, value: number): void {
+    this.numbers[this.first + AT_MS] = atMs;
+    this.numbers[this.first + VALUE] = value;
+    this.cover(Number.NaN, endMs, Number.NaN);
+  }
+
+  /** NaN when the stamp could not be read. */
+  get atMs(): number {
+    return this.numbers[this.first + AT_MS] as number;
+  }
+
+  /** In W or Wh. NaN when there is none. */
+  get value(): number {
+    return this.numbers[this.first + VALUE] as number;
+  }
+
+  /** With `endMs`, the time that it accounts for. NaN when there is none. */
+  get startMs(): number {
+    return this.numbers[this.first + START_MS] as number;
+  }
+
+  get endMs(): number {
+    return this.numbers[this.first + END_MS] as number;
+  }
+
+  get energyWh(): number {
+    return this.numbers[this.first + ENERGY_WH] as number;
+  }
 
   get isSound(): boolean {
     return this.problem === undefined && !Number.isNaN(this.value);
@@ -38,14 +66,18 @@ export class Reading {
   }
 
   cover(startMs: number, endMs: number, energyWh: number): void {
-    this.startMs = startMs;
-    this.endMs = endMs;
-    this.energyWh = energyWh;
+    this.numbers[this.first + START_MS] = startMs;
+    this.numbers[this.first + END_MS] = endMs;
+    this.numbers[this.first + ENERGY_WH] = energyWh;
+  }
+
+  coverNothing(): void {
+    this.numbers[this.first + START_MS] = Number.NaN;
   }
 
   reject(problem: string): void {
     this.problem ??= `${this.source.heading} ${problem}`;
-    this.startMs = Number.NaN;
+    this.coverNothing();
   }
 }
 

@@ -2,7 +2,7 @@ import type { DuckDBDataChunk, DuckDBVector } from '@duckdb/node-api';
 import type { Session } from '../../../lake/duck.js';
 import { type RawSql, sql } from '../../../lake/sql.js';
 import { type Channel, type Role, UNIT_SIZES } from '../../../schemas/imports/mapping.js';
-import { Reading, type Source } from './reading.js';
+import { NUMBERS_PER_READING, Reading, type Source } from './reading.js';
 
 export interface FileChannels {
   id: number;
@@ -39,14 +39,15 @@ export async function readSources(
 function addReadings(chunk: DuckDBDataChunk, sources: Source[]): void {
   const vectors = [0, 1, 2, 3, 4, 5].map((index) => chunk.getColumnVector(index));
   const numberAt = (column: number, row: number): number => (vectors[column] as DuckDBVector).getItem(row) as number;
+  const numbers = new Float64Array(chunk.rowCount * NUMBERS_PER_READING);
   for (let row = 0, count = chunk.rowCount; row < count; row++) {
     const source = sources[numberAt(0, row)] as Source;
     const atMs = numberAt(2, row);
     // To the microwatt-hour, so that 5000.4 kWh is a whole number of Wh.
     const value = Math.round(numberAt(4, row) * UNIT_SIZES[source.unit] * (source.negate ? -1e6 : 1e6)) / 1e6 + 0;
-    const problem = Number.isNaN(atMs + value) ? (vectors[5]?.getItem(row) as string | null) : null;
-    source.readings.push(
-      new Reading(source, numberAt(1, row) | 0, atMs, numberAt(3, row), value, problem ?? undefined),
-    );
+    const reading = new Reading(source, numberAt(1, row) | 0, numbers, row * NUMBERS_PER_READING);
+    reading.state(atMs, numberAt(3, row), value);
+    if (Number.isNaN(atMs + value)) reading.problem = (vectors[5]?.getItem(row) as string | null) ?? undefined;
+    source.readings.push(reading);
   }
 }

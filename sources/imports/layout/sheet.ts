@@ -19,6 +19,8 @@ export interface Sheet {
   /** The rows that are not blank. Each call reads them anew, so that looking at the first few is cheap. */
   rows(): Iterable<CsvRow>;
   lineText(line: number): string;
+  /** Of a CSV file. */
+  whole?: { text: string; lineCount: number };
   /** The last line, when no line end follows it. */
   unendedLine?: number | undefined;
 }
@@ -35,6 +37,7 @@ export async function openCsv(bytes: Buffer, name: string, encoding: string | un
     delimiter,
     rows: () => rowsOf(lines, delimiter),
     lineText: (line) => lines[line - 1] ?? '',
+    whole: lines.at(-1) ? { text, lineCount: lines.length } : { text: text.slice(0, -1), lineCount: lines.length - 1 },
     unendedLine: lines.at(-1) ? lines.length : undefined,
   };
 }

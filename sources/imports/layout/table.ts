@@ -1,3 +1,4 @@
+import type { RawSql } from '../../../lake/sql.js';
 import { groupBy } from '../../../schemas/collections.js';
 import { InputError } from '../../../schemas/errors.js';
 import type { ImportMapping } from '../../../schemas/imports/mapping.js';
@@ -19,6 +20,27 @@ export interface Table {
   /** One for each column; empty where it has none. */
   headings: string[];
   rows: Row[];
+  /** Set when `rows` are only the first few, and DuckDB is to read the file. */
+  plainLog?: PlainLog | undefined;
+}
+
+/** A file in which every line is a stamp and plain numbers, between commas. */
+export interface PlainLog {
+  shape: LogShape;
+  /** With no line end after the last line. */
+  text: string;
+  lineCount: number;
+}
+
+export interface LogShape {
+  width: number;
+  /** From the cells of a line, as text. */
+  columnsOf(cells: RawSql[]): {
+    stamp: RawSql | undefined;
+    value: RawSql | undefined;
+    telemetry: (RawSql | undefined)[];
+    problem: RawSql;
+  };
 }
 
 const SAMPLE_ROWS = 2 * LIMITS.linesAboveHeader;

@@ -1,18 +1,24 @@
 // The headerless logs of solarmonj and jfy-monitor. Their power does not add up to their counter, which is trusted.
-import type { Unit } from '../../../schemas/imports/mapping.js';
+import { joinSql, type RawSql, sql } from '../../../lake/sql.js';
+import type { ImportMapping, Unit } from '../../../schemas/imports/mapping.js';
 import type { CsvRow } from '../../text/csv.js';
 import type { Sheet } from '../layout/sheet.js';
-import type { Row, Table } from '../layout/table.js';
-import type { Preset } from './preset.js';
+import type { LogShape, Row, Table } from '../layout/table.js';
+import type { Extent, Preset } from './preset.js';
 
 const HEADINGS = ['time', 'energy today', 'temperature', 'power', 'DC volts', 'amps', 'AC volts'];
 const HOTTEST_C = 150;
 const ROWS_TO_RECOGNISE = 40;
+const GARBAGE = 'garbage: the inverter did not answer';
+const ALL_ZERO = 'all zero: the inverter did not answer';
+const PLAIN_NUMBER = '-?\\d{1,20}(?:\\.\\d{1,20})?(?:e[-+]\\d\\d)?';
 
 /** For each number of cells that a line may have, where each of `HEADINGS` is. */
 type Places = Record<number, number[]>;
 
-function inverterLog(name: string, stamp: RegExp, unit: Unit, places: Places): Preset {
+function inverterLog(name: string, stampPattern: string, unit: Unit, places: Places): Preset {
+  const stamp = new RegExp(`^${stampPattern}$`);
+  const shapes = Object.entries(places).map(([width, place]) => shapeOf(stampPattern, Number(width), place));
   const headings = [...HEADINGS];
   const placeOf = ({ cells }: CsvRow): number[] | undefined => places[cells.length - (cells.at(-1) === '' ? 1 : 0)];
   const fits = (row: CsvRow): boolean => {
@@ -23,23 +29,39 @@ function inverterLog(name: string, stamp: RegExp, unit: Unit, places: Places): P
   return {
     name,
     telemetry: [2, 3, 4, 5, 6],
-    layOut(sheet: Sheet, isCheckOnly: boolean): Table | undefined {
+    layOut(sheet: Sheet, extent: Extent): Table | undefined {
       const start = firstRows(sheet);
       const isAllGarbage = (rows: CsvRow[]): boolean =>
         rows.every(({ cells }) => Math.abs(Number(cells[1])) > HOTTEST_C);
       const hasHeader = start.some(({ cells }) => cells.filter((cell) => /^"?[a-z]{2}/i.test(cell)).length > 2);
       if (hasHeader || start.filter(fits).length <= start.length / 2 || isAllGarbage(start)) return undefined;
+      const { whole } = sheet;
+      const shape = extent === 'either' && whole && shapes.find(({ otherLine }) => !otherLine.test(whole.text));
+      const plainLog = shape ? { ...whole, shape } : undefined;
       const rows: Row[] = [];
-      for (const row of isCheckOnly ? start : sheet.rows()) {
+      for (const row of extent === 'start' || plainLog ? start : sheet.rows()) {
         const place = placeOf(row);
         if (place || row.line !== sheet.unendedLine) rows.push(laidOut(row, place));
       }
-      return { name: sheet.name, delimiter: sheet.delimiter, above: [], headings, rows };
+      return { name: sheet.name, delimiter: sheet.delimiter, above: [], headings, rows, plainLog };
     },
-    mappingFor: (table) =>
-      table.headings === headings
-        ? { time: ['time'], decimal: '.', columns: [{ column: 'energy today', role: 'solar', kind: 'daily', unit }] }
-        : undefined,
+    mappingFor(table: Table): ImportMapping | undefined {
+      if (table.headings !== headings) return undefined;
+      // Garbage is often negative, and must not decide the counter's sign.
+      const counter = { column: 'energy today', role: 'solar', kind: 'daily', unit, negate: false } as const;
+      return { time: ['time'], decimal: '.', columns: [counter] };
+    },
+  };
+}
+
+function shapeOf(stampPattern: string, width: number, place: number[]): LogShape & { otherLine: RegExp } {
+  return {
+    width,
+    otherLine: new RegExp(`(?:^|\\n)(?!${stampPattern}(?:,${PLAIN_NUMBER}){${width - 1}}(?:\\n|$))`),
+    columnsOf(cells: RawSql[]): ReturnType<LogShape['columnsOf']> {
+      const [stamp, value, ...telemetry] = place.map((index) => cells[index]);
+      return { stamp, value, telemetry, problem: garbageInSql(cells) };
+    },
   };
 }
 
@@ -64,16 +86,22 @@ function laidOut({ line, cells }: CsvRow, place: number[] | undefined): Row {
 /** The loggers write whatever is in their memory when the inverter does not answer. */
 function garbageIn(cells: string[]): string | undefined {
   const temperatureC = Math.abs(Number(cells[1]));
-  if (temperatureC > HOTTEST_C || cells.some((cell) => cell.includes('e') && /e[-+]\d\d/.test(cell))) {
-    return 'garbage: the inverter did not answer';
-  }
+  if (temperatureC > HOTTEST_C || cells.some((cell) => /e[-+]\d\d/.test(cell))) return GARBAGE;
   const isAllZero = temperatureC === 0 && cells.slice(1).every((cell) => Number(cell) === 0);
-  return isAllZero ? 'all zero: the inverter did not answer' : undefined;
+  return isAllZero ? ALL_ZERO : undefined;
 }
 
-export const solarmonj = inverterLog('solarmonj', /^1\d{9}(?:\.0)?$/, 'kWh', { 9: [0, 7, 1, 4, 5, 6, 8] });
+/** The same rule, for cells that are known to be plain numbers. */
+function garbageInSql([, ...numbers]: RawSql[]): RawSql {
+  const hasExponent = numbers.map((cell) => sql`contains(${cell}, 'e')`);
+  const isZero = numbers.map((cell) => sql`${cell}::DOUBLE = 0`);
+  return sql`CASE WHEN abs(${numbers[0]}::DOUBLE) > ${HOTTEST_C} OR ${joinSql(hasExponent, ' OR ')} THEN ${GARBAGE}
+    WHEN ${joinSql(isZero, ' AND ')} THEN ${ALL_ZERO} END`;
+}
 
-export const jfyMonitor = inverterLog('jfy-monitor', /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d$/, 'Wh', {
+export const solarmonj = inverterLog('solarmonj', '1\\d{9}(?:\\.0)?', 'kWh', { 9: [0, 7, 1, 4, 5, 6, 8] });
+
+export const jfyMonitor = inverterLog('jfy-monitor', '\\d{4}-\\d\\d-\\d\\d[T ]\\d\\d:\\d\\d:\\d\\d', 'Wh', {
   7: [0, 5, 1, 2, 3, 4, 6],
   9: [0, 6, 1, 2, 3, 4, -1],
 });

@@ -1,26 +1,36 @@
 import type { Session } from '../../../lake/duck.js';
-import { identifier, type RawSql, sql } from '../../../lake/sql.js';
+import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
+import { groupBy } from '../../../schemas/collections.js';
 import type { Plan } from '../plan.js';
 import { Appender } from './appender.js';
 import { readCell } from './cells.js';
+import { type PlacedLog, readPlainLogs, TELEMETRY_COLUMNS } from './plain-logs.js';
 
-export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
 const CELL_COLUMNS = ['file', 'line', 'position', 'channel', 'value', 'unreadable', 'problem'];
 
 /** The values of any number of files, on their way into DuckDB. Text is dear there, so each has only one piece. */
 export class CellTable {
   private readonly row = new Float64Array(CELL_COLUMNS.length + TELEMETRY_COLUMNS.length);
   private readonly problemNumbers = new Map<string | undefined, number>([[undefined, 1]]);
+  private readonly plainLogs: PlacedLog[] = [];
   private position = 0;
 
-  private constructor(private readonly appender: Appender) {}
+  private constructor(
+    private readonly session: Session,
+    private readonly appender: Appender,
+  ) {}
 
   static async open(session: Session): Promise<CellTable> {
-    return new CellTable(await Appender.open(session, [...CELL_COLUMNS, ...TELEMETRY_COLUMNS], ['stamps']));
+    return new CellTable(session, await Appender.open(session, [...CELL_COLUMNS, ...TELEMETRY_COLUMNS], ['stamps']));
   }
 
   /** Says whether any date could be read with its day and month swapped. */
-  add(fileId: number, { channels, clock, decimal, telemetry = [] }: Plan): boolean {
+  add(fileId: number, { table: { plainLog }, channels, clock, decimal, telemetry = [] }: Plan): boolean {
+    if (plainLog) {
+      this.plainLogs.push({ ...plainLog, fileId, position: this.position });
+      this.position += plainLog.lineCount;
+      return false;
+    }
     const { row: numbers, problemNumbers } = this;
     let isUnordered = false;
     for (const [index, channel] of channels.entries()) {
@@ -43,7 +53,15 @@ export class CellTable {
   }
 
   /** A query with those columns, and `stamp` and `end_stamp`. */
-  close(): RawSql {
+  async close(): Promise<RawSql> {
+    const queries = [this.closeAppender()];
+    for (const [shape, logs] of groupBy(this.plainLogs, (log) => log.shape)) {
+      queries.push(await readPlainLogs(this.session, shape, logs));
+    }
+    return sql`(${joinSql(queries, ' UNION ALL BY NAME ')})`;
+  }
+
+  private closeAppender(): RawSql {
     const orNull = ['value', ...TELEMETRY_COLUMNS]
       .map(identifier)
       .map((name) => sql`nullif(${name}, 'nan') AS ${name}`);

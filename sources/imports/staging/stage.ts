@@ -9,8 +9,9 @@ import { settleDateOrder } from '../../time/date-order.js';
 import type { DateOrder } from '../../time/stamps.js';
 
 import type { Plan } from '../plan.js';
-import { CellTable, TELEMETRY_COLUMNS } from './cell-table.js';
+import { CellTable } from './cell-table.js';
 import { placeInTime, type StampRules } from './instants.js';
+import { TELEMETRY_COLUMNS } from './plain-logs.js';
 
 export interface StagedFile {
   id: number;
@@ -75,7 +76,7 @@ export class Stage {
   }
 
   async finish(): Promise<Staged> {
-    const cells = this.cells.close();
+    const cells = await this.cells.close();
     for (const entry of this.entries) await this.settleOrder(entry, cells);
     const queries: RawSql[] = [];
     for (const group of groupBy(this.sound(), ({ rules }) => JSON.stringify(rules)).values()) {

@@ -1,0 +1,38 @@
+import { writeFile } from 'node:fs/promises';
+import type { Session } from '../../../lake/duck.js';
+import { exactPath, identifier, type RawSql, sql } from '../../../lake/sql.js';
+import type { LogShape, PlainLog } from '../layout/table.js';
+
+export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
+
+export interface PlacedLog extends PlainLog {
+  fileId: number;
+  /** That of its first line among all staged cells. */
+  position: number;
+}
+
+/** Has DuckDB read logs of one shape, several times faster than `CellTable` takes rows. Returns the same columns. */
+export async function readPlainLogs(session: Session, shape: LogShape, logs: PlacedLog[]): Promise<RawSql> {
+  const path = session.scratchPath();
+  await writeFile(path, logs.map(({ text }, index) => `${index},${text.replaceAll('\n', `\n${index},`)}\n`).join(''));
+  const cells = Array.from({ length: shape.width }, (_, index) => identifier(`cell_${index}`));
+  const { stamp, value, telemetry, problem } = shape.columnsOf(cells);
+  const unlessFlawed = (number: RawSql | undefined): RawSql => sql`if(problem IS NULL, ${number}::DOUBLE, NULL)`;
+  const table = await session.materialize(sql`
+    SELECT log, ${stamp} AS stamp, ${problem} AS problem, ${unlessFlawed(value)} AS value,
+      ${TELEMETRY_COLUMNS.map((name, at) => sql`${unlessFlawed(telemetry[at])} AS ${identifier(name)}`)}
+    FROM read_csv(${exactPath(path)}, auto_detect = false, header = false, delim = ',', quote = '', escape = '',
+      new_line = '\\n', compression = 'none', hive_partitioning = false, buffer_size = 4194304,
+      columns = {log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}})`);
+
+  let rowCount = 0;
+  const firstRows = logs.map(({ lineCount }) => {
+    rowCount += lineCount;
+    return rowCount - lineCount;
+  });
+  const ofLog = (numbers: number[]): RawSql => sql`([${numbers}]::BIGINT[])[log + 1]`;
+  return sql`(
+    SELECT * EXCLUDE (log), ${ofLog(logs.map(({ fileId }) => fileId))}::DOUBLE AS file, rowid - ${ofLog(firstRows)} + 1 AS line,
+      ${ofLog(logs.map(({ position }) => position))} + line - 1 AS position, 0 AS channel, 0 AS unreadable, '' AS end_stamp
+    FROM ${table})`;
+}
