@@ -3,7 +3,11 @@ import { setTimeout as sleep } from 'node:timers/promises';
 const FILES_AT_ONCE = 16;
 
 /** Maps in order, a few at a time. After a failure it starts no more, and waits for those under way. */
-export async function mapConcurrently<T, R>(items: readonly T[], work: (item: T) => Promise<R>): Promise<R[]> {
+export async function mapConcurrently<T, R>(
+  items: readonly T[],
+  work: (item: T) => Promise<R>,
+  atOnce = FILES_AT_ONCE,
+): Promise<R[]> {
   const results: R[] = [];
   const failures: unknown[] = [];
   const queue = items.entries();
@@ -17,7 +21,7 @@ export async function mapConcurrently<T, R>(items: readonly T[], work: (item: T)
       }
     }
   };
-  await Promise.all(Array.from({ length: Math.min(FILES_AT_ONCE, items.length) }, drain));
+  await Promise.all(Array.from({ length: Math.min(atOnce, items.length) }, drain));
   if (failures.length > 0) throw failures[0];
   return results;
 }

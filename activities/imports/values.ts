@@ -1,7 +1,7 @@
+import { mapConcurrently } from '../../lake/concurrency.js';
 import { type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile, Table } from '../../lake/types.js';
 import type { KeptFile } from '../../schemas/imports/request.js';
-import { sideBySide } from '../../schemas/side-by-side.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { importedValues, inverterReadings } from '../../schemas/tables/imports.js';
 import { Originals } from '../../sources/imports/originals.js';
@@ -9,7 +9,9 @@ import type { HomeScope } from '../scope.js';
 import { type ImportedFile, isAmong } from './catalog.js';
 import { stageFiles } from './stage.js';
 
-const BATCH_BYTES = 12 * 1024 * 1024;
+const BATCH_BYTES = 8 * 1024 * 1024;
+/** This thread splits the lines of one while DuckDB reads the stamps of the others. */
+const BATCHES_AT_ONCE = 3;
 
 /** Originals that have been read into data files, which are not yet committed. */
 export interface WrittenValues {
@@ -33,22 +35,18 @@ function batchesOf(files: KeptFile[]): KeptFile[][] {
   return batches;
 }
 
-/** Two batches are under way at a time, so that this thread splits lines while DuckDB reads the stamps of the other. */
 export async function writeValues(scope: HomeScope, files: KeptFile[]): Promise<WrittenValues> {
-  const queue = batchesOf(files).entries();
-  const written: WrittenValues[] = [];
   let filesDone = 0;
-  const drain = async (): Promise<void> => {
-    for (const [index, batch] of queue) {
-      written[index] = await scope.lake.duck.session(
-        (session) => writeBatch({ ...scope, session }, batch),
-        scope.session.signal,
-      );
-      filesDone += batch.length;
-      scope.report(`${filesDone} of ${files.length} files`);
-    }
+  const write = async (batch: KeptFile[]): Promise<WrittenValues> => {
+    const values = await scope.lake.duck.session(
+      (session) => writeBatch({ ...scope, session }, batch),
+      scope.session.signal,
+    );
+    filesDone += batch.length;
+    scope.report(`${filesDone} of ${files.length} files`);
+    return values;
   };
-  await sideBySide([drain(), drain()]);
+  const written = await mapConcurrently(batchesOf(files), write, BATCHES_AT_ONCE);
   return {
     files: written.flatMap((batch) => batch.files),
     failures: written.flatMap((batch) => batch.failures),

@@ -1,9 +1,13 @@
+import { mapConcurrently } from '../../lake/concurrency.js';
 import { runAudit } from '../../models/audits/audits.js';
 import { AUDITS } from '../../models/audits/index.js';
 import { type DayProblem, recordBuiltDays } from '../../models/days/days.js';
 import type { Dependencies, Task } from '../task.js';
 import { type BatchInput, batchTask } from './batch.js';
 import { warehouseSettings } from './settings.js';
+
+/** Most audits are small queries, which DuckDB plans and runs on one thread. */
+const AUDITS_AT_ONCE = 3;
 
 export interface AuditSummary {
   /** At most one of each for a day; `sunlake.warehouse_days` has them all. */
@@ -19,8 +23,13 @@ export interface AuditTasks {
 export function createAuditTasks(dependencies: Dependencies): AuditTasks {
   return {
     runAudits: batchTask(dependencies, async (batch, scope, input) => {
-      const [failures, warnings]: [DayProblem[], DayProblem[]] = [[], []];
-      for (const audit of AUDITS) (audit.isBlocking ? failures : warnings).push(...(await runAudit(batch, audit)));
+      const found = await mapConcurrently(
+        AUDITS,
+        (audit) => batch.apart((own) => runAudit(own, audit)),
+        AUDITS_AT_ONCE,
+      );
+      const failures = found.filter((_, index) => AUDITS[index]?.isBlocking).flat();
+      const warnings = found.filter((_, index) => !AUDITS[index]?.isBlocking).flat();
       const settings = input.settings ?? (await warehouseSettings(scope));
       await recordBuiltDays(batch, { settings, at: dependencies.now(), failures, warnings });
       if (failures.length > 0) {

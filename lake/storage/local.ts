@@ -1,12 +1,26 @@
-import { constants, type Dirent, fstatSync, linkSync, read, unlinkSync, writeFile } from 'node:fs';
-import { copyFile, readdir, stat, unlink } from 'node:fs/promises';
+import {
+  constants,
+  copyFileSync,
+  type Dirent,
+  linkSync,
+  read,
+  readFileSync,
+  statSync,
+  unlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { copyFile, readdir, readFile, stat, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
 import { isMissingFile } from '../errors.js';
 import { placeDurably, withDescriptor } from './durable.js';
 import type { Storage, StoredFile } from './storage.js';
+
+/** Up to this size a file is read or written on this thread, which is quicker than handing it to another. */
+const SMALL_BYTES = 256 * 1024;
 
 export class LocalStorage implements Storage {
   async stat(location: string): Promise<StoredFile | undefined> {
@@ -23,11 +37,10 @@ export class LocalStorage implements Storage {
     return files.filter((file) => file !== undefined);
   }
 
-  read(location: string): Promise<Buffer> {
-    return withDescriptor(location, 'r', async (fd) => {
-      const bytes = Buffer.allocUnsafeSlow(fstatSync(fd).size);
-      return bytes.subarray(0, await readInto(fd, 0, bytes));
-    });
+  async read(location: string): Promise<Buffer> {
+    // A loop over thousands of small files must still let heartbeats out.
+    await nextTurn();
+    return statSync(location).size <= SMALL_BYTES ? readFileSync(location) : readFile(location);
   }
 
   readInto(location: string, offsetBytes: number, target: Buffer): Promise<number> {
@@ -49,8 +62,9 @@ export class LocalStorage implements Storage {
     }
   }
 
-  upload(localPath: string, location: string): Promise<void> {
-    return placeDurably(location, (path) => copyFile(localPath, path, constants.COPYFILE_FICLONE));
+  async upload(localPath: string, location: string): Promise<void> {
+    const copy = statSync(localPath).size <= SMALL_BYTES ? copyFileSync : copyFile;
+    await placeDurably(location, async (path) => copy(localPath, path, constants.COPYFILE_FICLONE));
   }
 
   async localPath(_session: Session, location: string): Promise<string> {
@@ -88,7 +102,7 @@ async function pathsBelow(folder: string, prefix: string, ancestors: readonly st
 }
 
 function writing(bytes: Uint8Array): (path: string) => Promise<void> {
-  return (path) => withDescriptor(path, 'w', (fd) => promisify(writeFile)(fd, bytes));
+  return async (path) => (bytes.length <= SMALL_BYTES ? writeFileSync(path, bytes) : writeFile(path, bytes));
 }
 
 async function readInto(fd: number, offsetBytes: number, target: Buffer): Promise<number> {

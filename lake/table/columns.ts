@@ -59,6 +59,11 @@ export function partitionKey(fields: readonly BoundField[]): RawSql {
     : sql`[${fields.map((field) => sql`(${transformed(field)})::VARCHAR`)}]`;
 }
 
+/** What a row's `partitionKey` is made from. Grouping by these is several times quicker than by the key. */
+export function partitionValues(fields: readonly BoundField[]): RawSql {
+  return fields.length === 0 ? sql`NULL::INTEGER` : sql`${fields.map((field) => sql`(${transformed(field)})`)}`;
+}
+
 function transformed({ source, transform }: BoundField): RawSql {
   const column = identifier(source.name);
   // Without a zone, DuckDB does its calendar arithmetic itself, which is much faster.

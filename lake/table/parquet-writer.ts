@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { unlink } from 'node:fs/promises';
+import { unlinkSync } from 'node:fs';
 import { sideBySide } from '../../schemas/side-by-side.js';
 import type { LoadedTable } from '../catalog/catalog.js';
 import { mapConcurrently } from '../concurrency.js';
@@ -175,7 +175,7 @@ export class ParquetWriter {
 
   private async store(copied: Copied, file: ContentFile): Promise<ContentFile> {
     await this.storage.upload(copied.filename, file.location);
-    await unlink(copied.filename);
+    unlinkSync(copied.filename);
     return file;
   }
 }

@@ -7,7 +7,7 @@ import { type BoundField, keyOf, partitionOf, type Tuple } from '../format/parti
 import { parseValue } from '../format/values.js';
 import { identifier, joinSql, type RawSql, sql } from '../sql.js';
 import type { WriteResult } from '../types.js';
-import { columnList, duckType, partitionKey } from './columns.js';
+import { columnList, duckType, partitionKey, partitionValues } from './columns.js';
 import type { DeclaredTable } from './declared.js';
 import { PARTITION_NUMBER } from './parquet-writer.js';
 
@@ -96,9 +96,8 @@ function countByPartition(
   table: DeclaredTable,
   rows: RawSql,
 ): Promise<{ key: KeyTexts; rowCount: number }[]> {
-  return session.rows(
-    sql`SELECT ${partitionKey(table.partitionFields)} AS key, count(*) AS rowCount FROM ${rows} GROUP BY 1`,
-  );
+  const [key, values] = [partitionKey(table.partitionFields), partitionValues(table.partitionFields)];
+  return session.rows(sql`SELECT ${key} AS key, count(*) AS rowCount FROM ${rows} GROUP BY ${values}`);
 }
 
 async function commitRows(
@@ -151,14 +150,17 @@ async function filesHolding(
 async function write(session: Session, table: DeclaredTable, keys: KeyTexts[], rows: RawSql): Promise<ContentFile[]> {
   if (keys.length === 0) return [];
   const tuples = keys.map((key) => tupleOfKey(table.partitionFields, key));
-  const key = partitionKey(table.partitionFields);
+  const [key, values] = [partitionKey(table.partitionFields), partitionValues(table.partitionFields)];
   const list = sql`from_json(${JSON.stringify(keys)}, '[["VARCHAR"]]')`;
   const numbered =
     keys.length === 1
       ? sql`SELECT *, 0 AS ${PARTITION_NUMBER} FROM ${rows} WHERE ${key} = ${list}[1]`
-      : sql`SELECT * EXCLUDE (sunlake_key) FROM ${rows}
-          JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
-          ON sunlake_key = ${key}`;
+      : sql`SELECT * EXCLUDE (sunlake_values) FROM ${rows} JOIN (
+            SELECT sunlake_values, ${PARTITION_NUMBER}
+            FROM (SELECT row(${values}) AS sunlake_values, ${key} AS sunlake_key FROM ${rows} GROUP BY ${values})
+            JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
+            USING (sunlake_key)
+          ) ON sunlake_values IS NOT DISTINCT FROM row(${values})`;
   const order = [PARTITION_NUMBER, ...table.declaration.grain.map(identifier)];
   return (await table.writer(session)).writePartitions(tuples, sql`${numbered} ORDER BY ${order}`);
 }

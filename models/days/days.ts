@@ -66,7 +66,7 @@ export async function recordBuiltDays(batch: Batch, outcome: BuildOutcome): Prom
   const revisions = model('days/day_revisions', { load_days: await batch.raw(loadDays) });
   await replaceWhere(batch.lake, batch.session, warehouseDays, {
     partition: batch.partition,
-    condition: sql`local_date IN (${batch.dates})`,
+    condition: batch.includes(sql`local_date`),
     rows: sql`(
       SELECT days.* REPLACE (revisions.revision AS revision)
       FROM ${rowsQuery(warehouseDays, days)} AS days LEFT JOIN ${revisions} AS revisions USING (local_date)

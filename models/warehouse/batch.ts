@@ -19,6 +19,9 @@ export type Snapshots = Readonly<Record<string, string | null>>;
 export class Batch {
   readonly dates: LocalDate[];
   readonly partition: Partition;
+  /** Selects these days. A range where they are unbroken, as hundreds of dates make every query slow to plan. */
+  readonly dateFilter: Filter[string];
+  private readonly range: { from: LocalDate; before: LocalDate };
 
   constructor(
     readonly lake: Lake,
@@ -29,11 +32,28 @@ export class Batch {
   ) {
     this.dates = sortedDates(dates);
     this.partition = { home_id: home.id };
+    const [from = '1970-01-01', last = from] = [this.dates[0], this.dates.at(-1)];
+    this.range = { from, before: addDays(last, 1) };
+    this.dateFilter = addDays(from, this.dates.length) === this.range.before ? this.range : this.dates;
+  }
+
+  /** Runs `work` on a session of its own, so that it can go side by side with other work. */
+  apart<T>(work: (batch: Batch) => Promise<T>): Promise<T> {
+    const { lake, home, dates, snapshots } = this;
+    return lake.duck.session((session) => work(new Batch(lake, session, home, dates, snapshots)), this.session.signal);
+  }
+
+  /** Whether a date is one of these days. */
+  includes(date: RawSql): RawSql {
+    const { from, before } = this.range;
+    return this.dateFilter === this.range
+      ? sql`(${date} >= ${from} AND ${date} < ${before})`
+      : sql`(${date} IN (${this.dates}))`;
   }
 
   /** These days' rows of a table that has `local_date`. */
   async raw(table: TableDeclaration, filter: Filter = {}): Promise<RawSql> {
-    return (await this.pinned(table)).scan(this.session, { ...this.partition, local_date: this.dates, ...filter });
+    return (await this.pinned(table)).scan(this.session, { ...this.partition, local_date: this.dateFilter, ...filter });
   }
 
   pinned(table: TableDeclaration): Promise<Table> {
@@ -47,9 +67,8 @@ export class Batch {
 
   /** These days' current rows of a table that has `date_key`, with `local_date` added. */
   async slots(table: TableDeclaration): Promise<RawSql> {
-    const [first = '1970-01-01', last = first] = [this.dates[0], this.dates.at(-1)];
     const home = table.columns.some(({ name }) => name === 'home_id') ? this.partition : {};
-    const filter = { ...home, date_key: { from: first, before: addDays(last, 1) } };
+    const filter = { ...home, date_key: this.range };
     return this.onTheseDays(await this.lake.scan(this.session, table, filter));
   }
 
@@ -57,7 +76,7 @@ export class Batch {
   replaceSlots(table: TableDeclaration, build: (present: RawSql) => Promise<RawSql>): Promise<WriteResult> {
     const months = sortedDates(this.dates.map(firstOfMonth)).map((date_key) => ({ ...this.partition, date_key }));
     return this.lake.replace(this.session, table, months, async (present) => {
-      return sql`FROM ${present} WHERE date_key::DATE NOT IN (${this.dates})
+      return sql`FROM ${present} WHERE NOT ${this.includes(sql`date_key::DATE`)}
         UNION ALL BY NAME FROM ${await build(this.onTheseDays(present))}`;
     });
   }
@@ -70,6 +89,6 @@ export class Batch {
   }
 
   private onTheseDays(slots: RawSql): RawSql {
-    return sql`(SELECT *, date_key::DATE AS local_date FROM ${slots} WHERE date_key::DATE IN (${this.dates}))`;
+    return sql`(SELECT *, date_key::DATE AS local_date FROM ${slots} WHERE ${this.includes(sql`date_key::DATE`)})`;
   }
 }

@@ -84,7 +84,7 @@ export async function buildDimBattery(batch: Batch): Promise<WriteResult> {
       FROM fresh
       UNION ALL BY NAME
       FROM ${present} AS present ANTI JOIN fresh USING (battery_id, "timestamp")
-      WHERE local_date NOT IN (${batch.dates}) OR local_date IN (SELECT local_date FROM ${incompleteDays})`,
+      WHERE NOT ${batch.includes(sql`local_date`)} OR local_date IN (SELECT local_date FROM ${incompleteDays})`,
   );
   return replaceVersions(batch, STARS.battery, async () =>
     model('warehouse/dim_battery', { battery_ratings: await batch.all(batteryRatings) }),

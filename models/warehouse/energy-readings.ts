@@ -26,7 +26,7 @@ export async function energyReadings(batch: Batch, star: Star): Promise<EnergyRe
       ${identifier(star.rawDeviceColumn)} AS device_id, ${energies}
     FROM ${await table.scanFiles(batch.session, files)})`;
 
-  const files = await table.files({ ...batch.partition, local_date: batch.dates });
+  const files = await table.files({ ...batch.partition, local_date: batch.dateFilter });
   const groups = groupBy(files, (file) => constantsOf(table, file)?.text);
   const dense: EnergyReadings['dense'] = [];
   for (const [constants, members] of groups) {

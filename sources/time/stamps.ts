@@ -34,7 +34,7 @@ export function plainWallUs(text: RawSql): RawSql {
   const wallUs = sql`epoch_us(TRY_CAST(${text} AS TIMESTAMP))`;
   return sql`CASE
     WHEN ${text} LIKE '____-__-_____:__:__.___' AND NOT suffix(${text}, 'Z') THEN ${wallUs}
-    WHEN ${text} LIKE '____-__-_____:__:__' OR regexp_full_match(${text}, ${ISO}) THEN ${wallUs} END`;
+    WHEN ${text} LIKE '____-__-_____:__:__' OR (strlen(${text}) > 19 AND regexp_full_match(${text}, ${ISO})) THEN ${wallUs} END`;
 }
 
 export function fullYear(year: RawSql): RawSql {
@@ -78,13 +78,14 @@ export function withStamps(query: RawSql, order: DateOrder | undefined): RawSql 
     SELECT * EXCLUDE (plain_us, form, part),
       CASE form
         WHEN 'plain' THEN plain_us
+        WHEN 'seconds' THEN stamp::BIGINT * 1000000
         WHEN 'iso' THEN epoch_us(TRY_CAST(stamp AS TIMESTAMP))
         WHEN 'epoch' THEN rpad(regexp_replace(stamp, '[.,]', ''), 16, '0')::BIGINT
         ELSE CASE WHEN part.a <> '' THEN epoch_us(${writtenDate(order)}) + ${WRITTEN_TIME_US} END
       END AS wall_us,
       60000000::BIGINT * CASE
         WHEN form = 'plain' THEN NULL
-        WHEN form = 'epoch' OR (form = 'iso' AND suffix(stamp, 'Z')) THEN 0
+        WHEN form IN ('seconds', 'epoch') OR (form = 'iso' AND suffix(stamp, 'Z')) THEN 0
         WHEN form = 'iso' THEN if(stamp[-6] = '-', -1, 1) * (stamp[-5:-4]::INTEGER * 60 + stamp[-2:]::INTEGER)
         WHEN part.sign <> ''
           THEN (part.sign || 1)::INTEGER * (part.offset_hours::INTEGER * 60 + ('0' || part.offset_minutes)::INTEGER)
@@ -96,6 +97,7 @@ export function withStamps(query: RawSql, order: DateOrder | undefined): RawSql 
       FROM (
         SELECT *, CASE
           WHEN plain_us IS NOT NULL THEN 'plain'
+          WHEN strlen(stamp) = 10 AND TRY_CAST(stamp AS UBIGINT)::VARCHAR = stamp THEN 'seconds'
           WHEN regexp_full_match(stamp, ${`${ISO}(?:Z|[-+](?:0\\d|1[0-4]):[0-5]\\d)`}) THEN 'iso'
           WHEN regexp_full_match(stamp, ${EPOCH}) THEN 'epoch'
           ELSE 'written' END AS form

@@ -196,3 +196,13 @@ test('a NaN or a NULL among equal values keeps a column from counting as constan
   });
   expect(await rowsOf(lake, { filter: { wh: { from: 2 } } })).toMatchObject([{ wh: Number.NaN }]);
 });
+
+test('hundreds of partitions written at once each get one file with their own rows', async () => {
+  const lake = await lakeIn();
+  const days = Array.from({ length: 230 }, (_, at) => addDays(DAY, at));
+  const rows = days.flatMap((day, at) => dayRows(1, day, [at, at + 0.5]));
+  await mergeRows(lake, rows.toReversed());
+  expect(await rowsOf(lake)).toEqual(rows);
+  const table = await lake.table(readings);
+  for (const day of days) expect(await table.files({ day })).toMatchObject([{ rowCount: 2 }]);
+});
