@@ -60,7 +60,9 @@ async function writeBatch(scope: HomeScope, batch: KeptFile[]): Promise<WrittenV
   const originals = new Originals(lake.storage, scope.dataLocation);
   const { files, failures, values, telemetry } = await stageFiles(scope, batch, ({ file }) => originals.read(file));
   const write = async (table: TableDeclaration, rows: RawSql): Promise<DataFile[]> => {
-    const file = await (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`);
+    const file = await (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`, {
+      isBulk: true,
+    });
     return file ? [file] : [];
   };
   return {

@@ -6,6 +6,8 @@ import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
 
+const flushDescriptor = promisify(fsync);
+
 export async function withDescriptor<T>(path: string, flags: string, work: (fd: number) => Promise<T>): Promise<T> {
   const fd = openSync(path, flags);
   try {
@@ -57,5 +59,5 @@ function flushFolder(folder: string): Promise<void> {
 }
 
 function flush(path: string): Promise<void> {
-  return withDescriptor(path, 'r', promisify(fsync));
+  return withDescriptor(path, 'r', flushDescriptor);
 }

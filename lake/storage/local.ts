@@ -1,4 +1,5 @@
 import {
+  type BigIntStats,
   constants,
   copyFileSync,
   type Dirent,
@@ -9,7 +10,7 @@ import {
   unlinkSync,
   writeFileSync,
 } from 'node:fs';
-import { copyFile, readdir, readFile, stat, unlink, writeFile } from 'node:fs/promises';
+import { copyFile, readdir, readFile, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { promisify } from 'node:util';
@@ -22,9 +23,11 @@ import type { Storage, StoredFile } from './storage.js';
 /** Up to this size a file is read or written on this thread, which is quicker than handing it to another. */
 const SMALL_BYTES = 256 * 1024;
 
+const readAt = promisify(read);
+
 export class LocalStorage implements Storage {
   async stat(location: string): Promise<StoredFile | undefined> {
-    const found = await unlessMissing(stat(location, { bigint: true }));
+    const found = await unlessMissing(statHere(location));
     if (!found?.isFile()) return undefined;
     // The change time cannot be set back, so it shows an edit that kept the size and the modification time.
     const version = `${found.size}-${found.mtimeNs}-${found.ctimeNs}`;
@@ -76,6 +79,10 @@ export class LocalStorage implements Storage {
   }
 }
 
+async function statHere(path: string): Promise<BigIntStats | undefined> {
+  return statSync(path, { bigint: true, throwIfNoEntry: false });
+}
+
 async function unlessMissing<T>(lookUp: Promise<T>): Promise<T | undefined> {
   try {
     return await lookUp;
@@ -87,7 +94,7 @@ async function unlessMissing<T>(lookUp: Promise<T>): Promise<T | undefined> {
 
 /** Follows links to folders, but not round in a circle: `ancestors` identifies the folders on the way here. */
 async function pathsBelow(folder: string, prefix: string, ancestors: readonly string[]): Promise<string[]> {
-  const self = await unlessMissing(stat(folder, { bigint: true }));
+  const self = await unlessMissing(statHere(folder));
   const identity = `${self?.dev}:${self?.ino}`;
   if (!self?.isDirectory() || ancestors.includes(identity)) return [];
   const [first = '', ...rest] = prefix.split('/');
@@ -108,7 +115,7 @@ function writing(bytes: Uint8Array): (path: string) => Promise<void> {
 async function readInto(fd: number, offsetBytes: number, target: Buffer): Promise<number> {
   let filled = 0;
   while (filled < target.length) {
-    const { bytesRead } = await promisify(read)(fd, target, filled, target.length - filled, offsetBytes + filled);
+    const { bytesRead } = await readAt(fd, target, filled, target.length - filled, offsetBytes + filled);
     if (bytesRead === 0) break;
     filled += bytesRead;
   }

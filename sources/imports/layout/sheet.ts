@@ -4,6 +4,7 @@ import { type CsvRow, cellsOf, findCsvHead } from '../../text/csv.js';
 import { LIMITS } from '../../text/limits.js';
 import { parseNumber } from '../../text/numbers.js';
 import { decodeText } from '../../text/whole.js';
+import { Lines } from './lines.js';
 import { stampFormOf } from './stamp-text.js';
 
 /** A file is held in memory while it is read. */
@@ -27,8 +28,9 @@ export interface Sheet {
 
 export async function openCsv(bytes: Buffer, name: string, encoding: string | undefined): Promise<Sheet> {
   const text = await decodeText(bytes, name, { encoding, maxBytes: MAX_FILE_BYTES });
-  const lines = text.split('\n');
-  if (lines.some((line) => line.length > LIMITS.lineBytes)) {
+  const lines = new Lines(text);
+  const isEnded = text === '' || text.endsWith('\n');
+  if (text.length > LIMITS.lineBytes && lines.longestLength > LIMITS.lineBytes) {
     throw new InputError(`${name} has a line of over a million characters. Check that it is a CSV file.`);
   }
   const delimiter = delimiterOf(lines);
@@ -36,9 +38,9 @@ export async function openCsv(bytes: Buffer, name: string, encoding: string | un
     name,
     delimiter,
     rows: () => rowsOf(lines, delimiter),
-    lineText: (line) => lines[line - 1] ?? '',
-    whole: lines.at(-1) ? { text, lineCount: lines.length } : { text: text.slice(0, -1), lineCount: lines.length - 1 },
-    unendedLine: lines.at(-1) ? lines.length : undefined,
+    lineText: (line) => lines.textOf(line - 1),
+    whole: isEnded ? { text: text.slice(0, -1), lineCount: lines.count - 1 } : { text, lineCount: lines.count },
+    unendedLine: isEnded ? undefined : lines.count,
   };
 }
 
@@ -47,10 +49,10 @@ export function isNumber(cell: string): boolean {
 }
 
 /** A row of data shows the delimiter more surely than a title or a header. */
-function delimiterOf(lines: string[]): string {
+function delimiterOf(lines: Lines): string {
   // A log with no header, of which there may be thousands, needs no search.
-  if (/^[\d:T-]{10,},[\d,.e+-]+$/.test(lines[0] ?? '')) return ',';
-  const start = lines.slice(0, LIMITS.linesAboveHeader + 1).join('\n');
+  if (/^[\d:T-]{10,},[\d,.e+-]+$/.test(lines.textOf(0))) return ',';
+  const start = lines.textOf(0, LIMITS.linesAboveHeader + 1);
   const hasStamp = (cells: string[]): boolean => cells.length > 1 && cells.some(stampFormOf);
   const head =
     findCsvHead(start, (cells) => hasStamp(cells) && cells.some(isNumber)) ??
@@ -60,12 +62,12 @@ function delimiterOf(lines: string[]): string {
 }
 
 /** Line by line, so that a stray quote spoils one row and not the rest, and plain lines skip the CSV parser. */
-function* rowsOf(lines: string[], delimiter: string): Generator<CsvRow> {
-  for (let index = 0; index < lines.length; index++) {
+function* rowsOf(lines: Lines, delimiter: string): Generator<CsvRow> {
+  for (let index = 0; index < lines.count; index++) {
     const line = index + 1;
-    const text = lines[index] as string;
+    const text = lines.textOf(index);
     const extraLines = text.includes('"') ? linesRunOnInto(lines, index, delimiter) : 0;
-    const cells = cellsIn(extraLines ? lines.slice(index, line + extraLines).join(' ') : text, delimiter);
+    const cells = cellsIn(extraLines ? lines.textOf(index, 1 + extraLines).replaceAll('\n', ' ') : text, delimiter);
     index += extraLines;
     if (cells.some(Boolean) && !(line === 1 && /^"?sep=/i.test(text))) yield { line, cells };
   }
@@ -83,7 +85,7 @@ function cellsIn(text: string, delimiter: string): string[] {
   return parsed.length > 0 ? parsed : cells;
 }
 
-/** Twice as fast as `split` on a short line. */
+/** Quicker than `split` on a short line. */
 function splitAt(text: string, delimiter: string): string[] {
   const cells: string[] = [];
   let from = 0;
@@ -96,10 +98,10 @@ function splitAt(text: string, delimiter: string): string[] {
 }
 
 /** A quoted cell may hold line breaks, but never a whole row of data. */
-function linesRunOnInto(lines: string[], index: number, delimiter: string): number {
+function linesRunOnInto(lines: Lines, index: number, delimiter: string): number {
   let quotes = 0;
   for (let extra = 0; extra < MOST_LINES_IN_ROW; extra++) {
-    const text = lines[index + extra] ?? '';
+    const text = lines.textOf(index + extra);
     if (extra > 0 && text.split(delimiter).some((cell) => stampFormOf(cell.trim()))) return 0;
     quotes += text.split('"').length - 1;
     if (quotes % 2 === 0) return extra;
