@@ -18,6 +18,8 @@ export function isolateEnvironment(): void {
   for (const name of Object.keys(process.env)) {
     if (/^(TEMPORAL_|SUNLAKE_(?!MEMORY|THREADS|TASKS|TEMPORAL_BINARY|PEERS))/.test(name)) delete process.env[name];
   }
+  // With it, every Node process parses a bundle of certificates before it runs any code.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   process.env.SUNLAKE_REQUIRE_TEMPORAL = '1';
 }
 
