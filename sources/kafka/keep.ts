@@ -5,6 +5,7 @@ import { sumOf } from '../../schemas/collections.js';
 import type { TopicRole } from '../../schemas/config/kafka.js';
 import type { LocalDate } from '../../schemas/dates.js';
 import { messageOf } from '../../schemas/errors.js';
+import { sideBySide } from '../../schemas/side-by-side.js';
 import { type HomeTopic, SOLARX_TOPICS } from '../../schemas/topics.js';
 import {
   type Checkpoint,
@@ -81,9 +82,9 @@ async function keepRound(request: KeepRequest): Promise<KeptBatch> {
     unloaded: Object.fromEntries(Object.entries(saved.unloaded).filter(([date, mark]) => loaded[date] !== mark)),
   };
   const { batches, missingTopics, failures } = await readTopics(request, saved);
+  const dates = await sideBySide(batches.map(({ role, windows }) => keepWindows(request, role, windows.toKeep())));
+  for (const date of dates.flat()) next.unloaded[date] = randomBytes(4).toString('hex');
   for (const { role, topic, windows, next: position } of batches) {
-    for (const date of await keepWindows(request, role, windows.toKeep()))
-      next.unloaded[date] = randomBytes(4).toString('hex');
     next.topics[role] = { ...position, topic, passes: windows.repeatedHours.passes };
   }
   if (!isDeepStrictEqual(next, saved)) await storage.write(checkpointLocation(dataLocation), stateBytes(next));

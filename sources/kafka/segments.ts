@@ -11,7 +11,7 @@ const MAX_OPEN_SEGMENTS = 32;
 
 /**
  * The files that messages are kept in. A segment's name is random and known only to the process that made it, which
- * alone adds to it. So no other consumer, alive or thought dead, can overwrite it. Make one call at a time.
+ * alone adds to it. So no other consumer, alive or thought dead, can overwrite it. Make one call at a time for each prefix.
  */
 export class Segments {
   private readonly open = new Map<string, { location: string; textBytes: number }>();
@@ -19,9 +19,8 @@ export class Segments {
   constructor(private readonly storage: Storage) {}
 
   /** `prefix` is the location of the topic's logs, up to the date. */
-  async append(prefix: string, { date, firstHour, lines }: Window): Promise<void> {
+  async append(prefix: string, { date, firstHour, text }: Window): Promise<void> {
     const key = prefix + segmentSuffix(date, firstHour, '');
-    const text = Buffer.from(`${lines.join('\n')}\n`, 'latin1');
     const known = this.open.get(key);
     // After a write that failed, and so might still land late, the segment is never written again.
     this.open.delete(key);

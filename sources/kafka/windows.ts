@@ -1,7 +1,7 @@
 import { groupBy } from '../../schemas/collections.js';
 import { isLocalDate, type LocalDate } from '../../schemas/dates.js';
 import { offsetMsAt } from '../time/zone.js';
-import { lineOf } from './lines.js';
+import { LineBuffer, lineOf } from './lines.js';
 import type { KafkaMessage } from './records.js';
 import { type Passes, RepeatedHours } from './repeated-hour.js';
 
@@ -9,8 +9,10 @@ import { type Passes, RepeatedHours } from './repeated-hour.js';
 export interface Window {
   date: LocalDate;
   firstHour: number;
-  lines: string[];
+  text: Buffer;
 }
+
+type OpenWindow = Omit<Window, 'text'> & { lines: LineBuffer };
 
 /** Bounds what a load has to read again when a file has grown. */
 const WINDOW_HOURS = 2;
@@ -18,12 +20,12 @@ const STAMP = /"time_stamp"\s*:\s*"(\d{4}-\d\d-\d\d)[ T](([01]\d|2[0-3]):\d\d:\d
 
 /** Sorts one batch of a topic into windows. The choice only names a file: the load places each row by its own stamp. */
 export class Windows {
-  private readonly byKey = new Map<string, Window>();
+  private readonly byKey = new Map<string, OpenWindow>();
   readonly repeatedHours: RepeatedHours;
   messageCount = 0;
   /** Tombstones and empty messages. */
   skippedCount = 0;
-  private latest: Window | undefined;
+  private latest: OpenWindow | undefined;
 
   constructor(
     private readonly timeZone: string,
@@ -48,27 +50,29 @@ export class Windows {
       line = line.slice(0, at) + offset + line.slice(at);
     }
     this.latest = own ?? (line.includes('"time_stamp"') ? undefined : this.latest) ?? this.windowOfArrival(message);
-    this.latest?.lines.push(line);
+    this.latest?.lines.add(line);
   }
 
   /** A backlog's windows are joined into one a day, as each file costs a load time. The last may grow, so it stays apart. */
   toKeep(): Window[] {
     return [...groupBy(this.byKey.values(), (window) => window.date).values()].flatMap((ofDay) => {
       const inOrder = ofDay.toSorted((a, b) => a.firstHour - b.firstHour);
-      const past = inOrder.slice(0, -1);
-      const joined = past.slice(0, 1).map((first) => ({ ...first, lines: past.flatMap((window) => window.lines) }));
-      return [...joined, ...inOrder.slice(-1)];
+      return [inOrder.slice(0, -1), inOrder.slice(-1)].flatMap((group) => {
+        const text = Buffer.concat(group.flatMap(({ lines }) => lines.blocks));
+        return group.slice(0, 1).map(({ date, firstHour }) => ({ date, firstHour, text }));
+      });
     });
   }
 
-  private windowAt(date: string, hour: number): Window | undefined {
+  private windowAt(date: string, hour: number): OpenWindow | undefined {
     const firstHour = hour - (hour % WINDOW_HOURS);
+    if (this.latest?.firstHour === firstHour && this.latest.date === date) return this.latest;
     const key = `${date} ${firstHour}`;
-    if (!this.byKey.has(key) && isLocalDate(date)) this.byKey.set(key, { date, firstHour, lines: [] });
+    if (!this.byKey.has(key) && isLocalDate(date)) this.byKey.set(key, { date, firstHour, lines: new LineBuffer() });
     return this.byKey.get(key);
   }
 
-  private windowOfArrival({ timestampMs }: KafkaMessage): Window | undefined {
+  private windowOfArrival({ timestampMs }: KafkaMessage): OpenWindow | undefined {
     // A producer may send any number for a time.
     const atMs = timestampMs > 0 && timestampMs < Date.now() ? timestampMs : Date.now();
     const clock = new Date(atMs + offsetMsAt(this.timeZone, atMs));

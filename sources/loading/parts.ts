@@ -66,6 +66,9 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
   const values = shape.valueColumns.map(identifier);
   const preference = values.map((value) => sql`${value} DESC`);
   const differences = values.map((value) => sql`${value} IS DISTINCT FROM first_value(${value}) OVER instant`);
+  const ranks = areApart([...stored, ...staged])
+    ? sql`true AS is_kept, false AS is_conflict`
+    : sql`row_number() OVER instant = 1 AS is_kept, ${joinSql(differences, ' OR ')} AS is_conflict`;
   const merged: Merged = { parts: [], conflicts: [] };
 
   for (const [fromUs, beforeUs] of timeSlices([...stored, ...staged])) {
@@ -75,7 +78,7 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
         WHERE (file_id IN (${request.replacedFileIds})) IS NOT TRUE
         UNION ALL FROM ${await table.scanFiles(session, filesOf(staged))}
       )
-      SELECT *, row_number() OVER instant = 1 AS is_kept, ${joinSql(differences, ' OR ')} AS is_conflict
+      SELECT *, ${ranks}
       FROM candidates WHERE "timestamp" >= make_timestamptz(${fromUs}) AND "timestamp" < make_timestamptz(${beforeUs})
       WINDOW instant AS (PARTITION BY ${grain} ORDER BY ${preference}, file_id ROWS UNBOUNDED PRECEDING)`);
     const conflicts = await session.rows<Merged['conflicts'][number]>(sql`
@@ -88,6 +91,12 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
     await session.run(sql`DROP TABLE ${ranked}`);
   }
   return merged;
+}
+
+/** No instant is in two of them, or twice in one, so there is nothing to rank. */
+function areApart(parts: readonly Part[]): boolean {
+  const inOrder = parts.toSorted((a, b) => a.firstUs - b.firstUs);
+  return inOrder.every((part, at) => part.isDistinct && part.firstUs > (inOrder[at - 1]?.lastUs ?? -Infinity));
 }
 
 function timeSlices(parts: readonly Part[]): [number, number][] {

@@ -12,7 +12,7 @@ function setUp() {
   return {
     folder,
     append: (segments: Segments, line: string) =>
-      segments.append(join(folder, 'log_'), { date: '2025-02-14', firstHour: 8, lines: [line] }),
+      segments.append(join(folder, 'log_'), { date: '2025-02-14', firstHour: 8, text: Buffer.from(`${line}\n`) }),
     contents: () =>
       readdirSync(folder)
         .map((name) => gunzipSync(readFileSync(join(folder, name))).toString())

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { lineOf } from '../../../sources/kafka/lines.js';
+import { LineBuffer, lineOf } from '../../../sources/kafka/lines.js';
 import { Windows } from '../../../sources/kafka/windows.js';
 
 const textOf = (value: Buffer) => Buffer.from(lineOf(value), 'latin1').toString();
@@ -15,6 +15,14 @@ test('any message becomes one line of UTF-8 from which it can be had back', () =
     expect(kept.startsWith('base64:') ? Buffer.from(kept.slice(7), 'base64') : Buffer.from(kept)).toEqual(value);
   });
   fc.assert(property, { seed: 1, numRuns: 500 });
+});
+
+test('lines of any length come back whole and in order', () => {
+  const lengths = fc.sample(fc.oneof(fc.nat(3), fc.nat(300_000)), { seed: 2, numRuns: 60 });
+  const lines = lengths.map((length, at) => String.fromCharCode(160 + at).repeat(length));
+  const buffer = new LineBuffer();
+  for (const line of lines) buffer.add(line);
+  expect(Buffer.concat(buffer.blocks).equals(Buffer.from(`${lines.join('\n')}\n`, 'latin1'))).toBe(true);
 });
 
 test('JSON that spans lines is joined', () => {
@@ -32,7 +40,7 @@ function keptStamps(timeZone: string, messages: [stamp: string, sentAt?: string,
       timestampMs: Date.parse(sentAt),
       value: Buffer.from(JSON.stringify({ time_stamp })),
     });
-    return JSON.parse(windows.toKeep()[0]!.lines[0]!).time_stamp.slice(11);
+    return JSON.parse(windows.toKeep()[0]!.text.toString()).time_stamp.slice(11);
   });
 }
 
@@ -82,8 +90,8 @@ test('a file is named after its stamps, or after the time of sending where they 
   const timestampMs = Date.parse('2025-03-01T20:00:00Z');
   for (const value of values) windows.add({ partition: 0, offset: 0, timestampMs, value: Buffer.from(value) });
   expect(windows.toKeep()).toEqual([
-    { date: '2025-02-14', firstHour: 8, lines: [values[0], '"junk"'] },
-    { date: '2025-03-02', firstHour: 4, lines: [values[2]] },
+    { date: '2025-02-14', firstHour: 8, text: Buffer.from(`${values[0]}\n"junk"\n`) },
+    { date: '2025-03-02', firstHour: 4, text: Buffer.from(`${values[2]}\n`) },
   ]);
   expect([windows.messageCount, windows.skippedCount]).toEqual([4, 1]);
 });
@@ -98,7 +106,9 @@ test("a backlog's day goes into one file, but for the hours that may still grow"
       value: Buffer.from(`{"time_stamp": "2025-02-${time}:00:00"}`),
     });
   }
-  expect(windows.toKeep().map(({ date, firstHour, lines }) => [date, firstHour, lines.length])).toEqual([
+  expect(
+    windows.toKeep().map(({ date, firstHour, text }) => [date, firstHour, text.toString().split('\n').length - 1]),
+  ).toEqual([
     ['2025-02-14', 0, 3],
     ['2025-02-14', 22, 1],
     ['2025-02-15', 0, 1],
