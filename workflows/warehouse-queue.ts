@@ -2,8 +2,8 @@ import { type LocalDate, sortedDates } from '../schemas/dates.js';
 import type { WarehouseInput } from '../schemas/workflow-inputs.js';
 import type { DayProblem, WarehouseResult } from './warehouse-dag.js';
 
-/** Bounds a batch's memory, and the payload that each of its activities carries. */
-const MAX_BATCH_DAYS = 800;
+/** Bounds a batch's memory, and keeps a failure and a warning for each day within Temporal's 2 MB for a payload. */
+const MAX_BATCH_DAYS = 2400;
 const MAX_FAILURES = 1000;
 
 /** The days that wait for a home's warehouse run, and what became of the ones before them. */

@@ -2,12 +2,15 @@ import { mapConcurrently } from '../../lake/concurrency.js';
 import { runAudit } from '../../models/audits/audits.js';
 import { AUDITS } from '../../models/audits/index.js';
 import { type DayProblem, recordBuiltDays } from '../../models/days/days.js';
+import { groupBy } from '../../schemas/collections.js';
 import type { Dependencies, Task } from '../task.js';
 import { type BatchInput, batchTask } from './batch.js';
 import { warehouseSettings } from './settings.js';
 
 /** Most audits are small queries, which DuckDB plans and runs on one thread. */
 const AUDITS_AT_ONCE = 3;
+/** Of a problem that goes into workflow history. */
+export const MAX_MESSAGE_CHARACTERS = 300;
 
 export interface AuditSummary {
   /** At most one of each for a day; `sunlake.warehouse_days` has them all. */
@@ -43,5 +46,8 @@ export function createAuditTasks(dependencies: Dependencies): AuditTasks {
 }
 
 function firstOfEachDay(problems: DayProblem[]): DayProblem[] {
-  return problems.filter((problem, index) => problems.findIndex(({ date }) => date === problem.date) === index);
+  return [...groupBy(problems, ({ date }) => date)].map(([date, [first]]) => ({
+    date,
+    message: first?.message.slice(0, MAX_MESSAGE_CHARACTERS) ?? '',
+  }));
 }

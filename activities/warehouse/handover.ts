@@ -6,7 +6,7 @@ import { PINNED_TABLES } from '../../schemas/tables/index.js';
 import { warehouseDays } from '../../schemas/tables/state.js';
 import { homeTask } from '../scope.js';
 import type { Dependencies, Task, WarehouseRun } from '../task.js';
-import type { AuditSummary } from './audit.js';
+import { type AuditSummary, MAX_MESSAGE_CHARACTERS } from './audit.js';
 import type { BatchInput } from './batch.js';
 import { daysBehind, warehouseSettings } from './settings.js';
 
@@ -30,7 +30,9 @@ export function createHandoverTasks(dependencies: Dependencies): HandoverTasks {
     type Built = { local_date: LocalDate; failure: string | null; warning: string | null };
     const days = await readRows<Built>(lake, session, warehouseDays, { home_id: home.id, local_date: dates });
     const problems = (key: 'failure' | 'warning'): DayProblem[] =>
-      days.flatMap((day) => (day[key] ? [{ date: day.local_date, message: day[key].slice(0, 300) }] : []));
+      days.flatMap((day) =>
+        day[key] ? [{ date: day.local_date, message: day[key].slice(0, MAX_MESSAGE_CHARACTERS) }] : [],
+      );
     return { failures: problems('failure'), warnings: problems('warning') };
   });
 

@@ -1,4 +1,4 @@
-import { identifier, joinSql, sql } from '../../lake/sql.js';
+import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile, Table } from '../../lake/types.js';
 import { sumOf } from '../../schemas/collections.js';
 import type { LocalDate } from '../../schemas/dates.js';
@@ -66,20 +66,21 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
   const values = shape.valueColumns.map(identifier);
   const preference = values.map((value) => sql`${value} DESC`);
   const differences = values.map((value) => sql`${value} IS DISTINCT FROM first_value(${value}) OVER instant`);
-  const ranks = areApart([...stored, ...staged])
-    ? sql`true AS is_kept, false AS is_conflict`
-    : sql`row_number() OVER instant = 1 AS is_kept, ${joinSql(differences, ' OR ')} AS is_conflict`;
+  const isContested = contestedIn(stored, staged);
   const merged: Merged = { parts: [], conflicts: [] };
 
   for (const [fromUs, beforeUs] of timeSlices([...stored, ...staged])) {
     const ranked = await session.materialize(sql`
-      WITH candidates AS (
-        FROM ${await table.scanFiles(session, filesOf(stored))}
-        WHERE (file_id IN (${request.replacedFileIds})) IS NOT TRUE
-        UNION ALL FROM ${await table.scanFiles(session, filesOf(staged))}
+      WITH candidates AS NOT MATERIALIZED (
+        FROM (
+          FROM ${await table.scanFiles(session, filesOf(stored))}
+          WHERE (file_id IN (${request.replacedFileIds})) IS NOT TRUE
+          UNION ALL FROM ${await table.scanFiles(session, filesOf(staged))}
+        ) WHERE "timestamp" >= make_timestamptz(${fromUs}) AND "timestamp" < make_timestamptz(${beforeUs})
       )
-      SELECT *, ${ranks}
-      FROM candidates WHERE "timestamp" >= make_timestamptz(${fromUs}) AND "timestamp" < make_timestamptz(${beforeUs})
+      SELECT *, true AS is_kept, false AS is_conflict FROM candidates WHERE NOT (${isContested})
+      UNION ALL
+      SELECT *, row_number() OVER instant = 1, ${joinSql(differences, ' OR ')} FROM candidates WHERE ${isContested}
       WINDOW instant AS (PARTITION BY ${grain} ORDER BY ${preference}, file_id ROWS UNBOUNDED PRECEDING)`);
     const conflicts = await session.rows<Merged['conflicts'][number]>(sql`
       SELECT file_id AS "fileId", count(*) AS "rowCount", min("timestamp") AS "firstAt"
@@ -93,10 +94,19 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
   return merged;
 }
 
-/** No instant is in two of them, or twice in one, so there is nothing to rank. */
-function areApart(parts: readonly Part[]): boolean {
-  const inOrder = parts.toSorted((a, b) => a.firstUs - b.firstUs);
-  return inOrder.every((part, at) => part.isDistinct && part.firstUs > (inOrder[at - 1]?.lastUs ?? -Infinity));
+/** Ranking is dear, so it is kept to the time in which an instant can occur twice. Stored parts share none. */
+function contestedIn(stored: readonly Part[], staged: readonly Part[]): RawSql {
+  const overlapsAnother = (part: Part): boolean =>
+    [...stored, ...staged].some(
+      (other) => other !== part && other.firstUs <= part.lastUs && part.firstUs <= other.lastUs,
+    );
+  const contested = staged.filter((part) => !part.isDistinct || overlapsAnother(part));
+  if (contested.length === 0) return sql`false`;
+  const [firstUs, lastUs] = [
+    Math.min(...contested.map((part) => part.firstUs)),
+    Math.max(...contested.map((part) => part.lastUs)),
+  ];
+  return sql`"timestamp" BETWEEN make_timestamptz(${firstUs}) AND make_timestamptz(${lastUs})`;
 }
 
 function timeSlices(parts: readonly Part[]): [number, number][] {

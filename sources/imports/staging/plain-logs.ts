@@ -18,12 +18,12 @@ export async function readPlainLogs(session: Session, shape: LogShape, logs: Pla
   const cells = Array.from({ length: shape.width }, (_, index) => identifier(`cell_${index}`));
   const { stamp, value, telemetry, problem } = shape.columnsOf(cells);
   const unlessFlawed = (number: RawSql | undefined): RawSql => sql`if(problem IS NULL, ${number}::DOUBLE, NULL)`;
-  const table = await session.materialize(sql`
-    SELECT log, ${stamp} AS stamp, ${problem} AS problem, ${unlessFlawed(value)} AS value,
+  const rows = sql`(
+    SELECT log, row_number() OVER () AS row_number, ${stamp} AS stamp, ${problem} AS problem, ${unlessFlawed(value)} AS value,
       ${TELEMETRY_COLUMNS.map((name, at) => sql`${unlessFlawed(telemetry[at])} AS ${identifier(name)}`)}
     FROM read_csv(${exactPath(path)}, auto_detect = false, header = false, delim = ',', quote = '', escape = '',
       new_line = '\\n', compression = 'none', hive_partitioning = false, buffer_size = 4194304,
-      columns = {log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}})`);
+      columns = {log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}}))`;
 
   let rowCount = 0;
   const firstRows = logs.map(({ lineCount }) => {
@@ -32,7 +32,7 @@ export async function readPlainLogs(session: Session, shape: LogShape, logs: Pla
   });
   const ofLog = (numbers: number[]): RawSql => sql`([${numbers}]::BIGINT[])[log + 1]`;
   return sql`(
-    SELECT * EXCLUDE (log), ${ofLog(logs.map(({ fileId }) => fileId))}::DOUBLE AS file, rowid - ${ofLog(firstRows)} + 1 AS line,
+    SELECT * EXCLUDE (log, row_number), ${ofLog(logs.map(({ fileId }) => fileId))}::DOUBLE AS file, row_number - ${ofLog(firstRows)} AS line,
       ${ofLog(logs.map(({ position }) => position))} + line - 1 AS position, 0 AS channel, 0 AS unreadable, '' AS end_stamp
-    FROM ${table})`;
+    FROM ${rows})`;
 }

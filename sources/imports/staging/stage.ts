@@ -76,7 +76,12 @@ export class Stage {
   }
 
   async finish(): Promise<Staged> {
-    const cells = await this.cells.close();
+    const query = await this.cells.close();
+    // Each file of unordered dates, and each set of rules, takes a pass over the cells.
+    const passes = new Set(
+      this.entries.map(({ id, head, rules }) => (head === undefined ? JSON.stringify(rules) : id)),
+    );
+    const cells = passes.size > 1 ? await this.session.materialize(sql`FROM ${query}`) : query;
     for (const entry of this.entries) await this.settleOrder(entry, cells);
     const queries: RawSql[] = [];
     for (const group of groupBy(this.sound(), ({ rules }) => JSON.stringify(rules)).values()) {
