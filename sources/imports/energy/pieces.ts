@@ -21,12 +21,14 @@ export class Pieces {
   private readonly lanes: object[] = [];
 
   private constructor(
+    private readonly session: Session,
     private readonly appender: Appender,
     private readonly calendar: Calendar,
   ) {}
 
   static async open(session: Session, calendar: Calendar): Promise<Pieces> {
     return new Pieces(
+      session,
       await Appender.open(session, ['lane', 'day', 'start_ms', 'duration_ms', 'span_ms', 'energy_wh']),
       calendar,
     );
@@ -55,11 +57,12 @@ export class Pieces {
     };
   }
 
-  close(): RawSql {
+  async close(): Promise<RawSql> {
+    const lanes = await this.session.materialize(rowsQuery({ columns: LANE_COLUMNS }, this.lanes));
     return sql`(
       SELECT flow, device, file_id, channel, DATE '1970-01-01' + day::INTEGER AS local_date,
         make_timestamptz(start_ms::BIGINT * 1000) AS "timestamp", duration_ms::BIGINT * 1000 AS duration_us,
         if(span_ms > duration_ms, least(ceil(span_ms / 1000), 2e9), NULL)::INTEGER AS span_s, energy_wh
-      FROM ${this.appender.close()} JOIN ${rowsQuery({ columns: LANE_COLUMNS }, this.lanes)} USING (lane))`;
+      FROM ${this.appender.close()} JOIN ${lanes} USING (lane))`;
   }
 }

@@ -26,15 +26,17 @@ const HOUR = /^(?:hour(?:ending|beginning)?|hr|time|uur|stunde|heure|hora)$/;
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
 
 export function clockOf(table: Table, mapping: ImportMapping): Clock {
-  const forms = table.headings.map((_, index) => formOfColumn(table, index));
+  const formOf = (index = 0): StampForm | undefined => formOfColumn(table, index);
+  // Only a search needs every column's form, and thousands of logs name their time column.
+  const forms = (): (StampForm | undefined)[] => table.headings.map((_, index) => formOf(index));
   const isEnd = (index: number): boolean => END.test((table.headings[index] ?? '').replace(/([a-z])([A-Z])/g, '$1 $2'));
   const named = (names: string[] | undefined): number[] | undefined =>
     names?.flatMap((name) => columnsNamed(table, name));
   const others = (wanted: boolean): (StampForm | undefined)[] =>
-    forms.map((form, index) => (isEnd(index) === wanted ? form : undefined));
+    table.headings.map((_, index) => (isEnd(index) === wanted ? formOf(index) : undefined));
 
   const start =
-    named(mapping.time) ?? findStamp(table, others(false), forms) ?? findStamp(table, forms) ?? findParts(table);
+    named(mapping.time) ?? findStamp(table, others(false), forms()) ?? findStamp(table, forms()) ?? findParts(table);
   if (!start) {
     const remedy = 'Name it with --time COLUMN; repeat the flag for a date and a time in separate columns';
     throw new InputError(`${table.name}: found no column of dates and times. ${remedy}.\n${describeColumns(table)}`);
@@ -42,13 +44,13 @@ export function clockOf(table: Table, mapping: ImportMapping): Clock {
   const heading = start.map((index) => table.headings[index]).join(' ');
   const end = named(mapping.end_time) ?? (START.test(heading) ? findStamp(table, others(true)) : undefined);
   const dateColumn = start.length > 1 ? start.slice(0, 1) : [];
-  const isClockAlone = (columns: number[]): boolean => columns.length === 1 && forms[columns[0] ?? 0] === 'clock';
+  const isClockAlone = (columns: number[]): boolean => columns.length === 1 && formOf(columns[0]) === 'clock';
   const date = isClockAlone(start) ? (mapping.date ?? dateInName(table)) : undefined;
   return {
     columns: [...start, ...(end ?? [])],
     stampOf: stampReader(start, date),
     endStampOf: end && stampReader(isClockAlone(end) ? [...dateColumn, ...end] : end, date),
-    isDates: start.length === 3 || (start.length === 1 && forms[start[0] ?? 0] === 'date'),
+    isDates: start.length === 3 || (start.length === 1 && formOf(start[0]) === 'date'),
     saysEnd: !end && start.some(isEnd),
     saysUtc: /(?:^|[^a-z])(?:utc|gmt)(?! ?[-+a-z])/i.test(heading),
   };

@@ -22,9 +22,11 @@ function inverterLog(name: string, stampPattern: string, unit: Unit, places: Pla
   const headings = [...HEADINGS];
   const placeOf = ({ cells }: CsvRow): number[] | undefined => places[cells.length - (cells.at(-1) === '' ? 1 : 0)];
   const fits = (row: CsvRow): boolean => {
+    const place = placeOf(row);
+    if (!place) return false;
     const [first = '', ...others] = row.cells.filter(Boolean);
     const isNumbers = others.every((cell) => !Number.isNaN(Number(cell)));
-    return placeOf(row) !== undefined && stamp.test(first) && isNumbers && isLikeInverter(laidOut(row, placeOf(row)));
+    return stamp.test(first) && isNumbers && isLikeInverter(laidOut(row, place));
   };
   return {
     name,

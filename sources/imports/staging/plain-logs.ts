@@ -14,7 +14,12 @@ export interface PlacedLog extends PlainLog {
 /** Has DuckDB read logs of one shape, several times faster than `CellTable` takes rows. Returns the same columns. */
 export async function readPlainLogs(session: Session, shape: LogShape, logs: PlacedLog[]): Promise<RawSql> {
   const path = session.scratchPath();
-  await writeFile(path, logs.map(({ text }, index) => `${index},${text.replaceAll('\n', `\n${index},`)}\n`).join(''));
+  await writeFile(
+    path,
+    Buffer.concat(
+      logs.map(({ text }, index) => Buffer.from(`${index},${text.replaceAll('\n', `\n${index},`)}\n`, 'latin1')),
+    ),
+  );
   const cells = Array.from({ length: shape.width }, (_, index) => identifier(`cell_${index}`));
   const { stamp, value, telemetry, problem } = shape.columnsOf(cells);
   const unlessFlawed = (number: RawSql | undefined): RawSql => sql`if(problem IS NULL, ${number}::DOUBLE, NULL)`;
