@@ -150,17 +150,14 @@ async function filesHolding(
 async function write(session: Session, table: DeclaredTable, keys: KeyTexts[], rows: RawSql): Promise<ContentFile[]> {
   if (keys.length === 0) return [];
   const tuples = keys.map((key) => tupleOfKey(table.partitionFields, key));
-  const [key, values] = [partitionKey(table.partitionFields), partitionValues(table.partitionFields)];
+  const key = partitionKey(table.partitionFields);
   const list = sql`from_json(${JSON.stringify(keys)}, '[["VARCHAR"]]')`;
   const numbered =
     keys.length === 1
       ? sql`SELECT *, 0 AS ${PARTITION_NUMBER} FROM ${rows} WHERE ${key} = ${list}[1]`
-      : sql`SELECT * EXCLUDE (sunlake_values) FROM ${rows} JOIN (
-            SELECT sunlake_values, ${PARTITION_NUMBER}
-            FROM (SELECT row(${values}) AS sunlake_values, ${key} AS sunlake_key FROM ${rows} GROUP BY ${values})
-            JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
-            USING (sunlake_key)
-          ) ON sunlake_values IS NOT DISTINCT FROM row(${values})`;
+      : sql`SELECT * EXCLUDE (sunlake_key) FROM ${rows}
+          JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
+          ON sunlake_key = ${key}`;
   const order = [PARTITION_NUMBER, ...table.declaration.grain.map(identifier)];
   return (await table.writer(session)).writePartitions(tuples, sql`${numbered} ORDER BY ${order}`);
 }

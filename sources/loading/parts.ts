@@ -96,10 +96,9 @@ export async function mergeParts(job: LoadJob, table: Table, request: MergeReque
 
 /** Ranking is dear, so it is kept to the time in which an instant can occur twice. Stored parts share none. */
 function contestedIn(stored: readonly Part[], staged: readonly Part[]): RawSql {
+  const all = [...stored, ...staged];
   const overlapsAnother = (part: Part): boolean =>
-    [...stored, ...staged].some(
-      (other) => other !== part && other.firstUs <= part.lastUs && part.firstUs <= other.lastUs,
-    );
+    all.some((other) => other !== part && other.firstUs <= part.lastUs && part.firstUs <= other.lastUs);
   const contested = staged.filter((part) => !part.isDistinct || overlapsAnother(part));
   if (contested.length === 0) return sql`false`;
   const [firstUs, lastUs] = [

@@ -36,7 +36,7 @@ export async function deriveEnergy(
     measure(sources, calendar);
     for (const [flow, signs] of Object.entries(flows)) {
       await yieldToOthers(undefined, { signal: session.signal });
-      const feeding = sources.filter((source) => source.role in signs && !(flow === 'standby' && isCounter(source)));
+      const feeding = sources.filter(({ role }) => role in signs);
       const energyOf = ({ source, energyWh }: Reading): number => Math.max(0, (signs[source.role] ?? 0) * energyWh);
       const counts = (reading: Reading): boolean => reading.spanMs > 0 && (flow !== 'standby' || reading.energyWh < 0);
       resolveOverlaps(readingsOf(feeding, counts), { energyOf, keep: pieces.keeperOf(flow, feeding) });
@@ -53,11 +53,8 @@ function readingsOf(sources: Source[], isWanted: (reading: Reading) => boolean):
   return wanted;
 }
 
-function isCounter({ kind }: Source): boolean {
-  return kind === 'daily' || kind === 'lifetime';
-}
-
 function measure(sources: Source[], calendar: Calendar): void {
+  const isCounter = ({ kind }: Source): boolean => kind === 'daily' || kind === 'lifetime';
   for (const source of sources) if (!isCounter(source)) measureIntervals(source, calendar);
   const counters = groupBy(sources.filter(isCounter), ({ role, kind, device, counter }) =>
     JSON.stringify([role, kind, device, counter]),

@@ -26,8 +26,12 @@ const HOUR = /^(?:hour(?:ending|beginning)?|hr|time|uur|stunde|heure|hora)$/;
 const DATE_PARTS = ['year', 'month', 'day', 'hour', 'minute'];
 
 export function clockOf(table: Table, mapping: ImportMapping): Clock {
-  const formOf = (index = 0): StampForm | undefined => formOfColumn(table, index);
-  // Only a search needs every column's form, and thousands of logs name their time column.
+  // Each is worked out once, when it is asked for: only a search needs them all.
+  const known = new Map<number, StampForm | undefined>();
+  const formOf = (index = 0): StampForm | undefined => {
+    if (!known.has(index)) known.set(index, formOfColumn(table, index));
+    return known.get(index);
+  };
   const forms = (): (StampForm | undefined)[] => table.headings.map((_, index) => formOf(index));
   const isEnd = (index: number): boolean => END.test((table.headings[index] ?? '').replace(/([a-z])([A-Z])/g, '$1 $2'));
   const named = (names: string[] | undefined): number[] | undefined =>

@@ -60,7 +60,7 @@ export class Appender {
     const chunk = DuckDBDataChunk.create(types, this.rowCount);
     for (const [index, values] of this.numbers.entries()) {
       const vector = chunk.getColumnVector(index);
-      // Its own array, since `setItem` for each value takes ten times as long.
+      // Its own array, which the client keeps private: `setItem` for each value is much slower.
       (Reflect.get(vector, 'items') as Float64Array).set(values.subarray(0, this.rowCount));
       vector.flush();
     }

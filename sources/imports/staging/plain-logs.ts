@@ -1,6 +1,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Session } from '../../../lake/duck.js';
-import { exactPath, identifier, type RawSql, sql } from '../../../lake/sql.js';
+import { identifier, type RawSql, sql } from '../../../lake/sql.js';
+import { readScratch } from '../../rows/chunks.js';
 import type { LogShape, PlainLog } from '../layout/table.js';
 
 export const TELEMETRY_COLUMNS = ['temperature_c', 'power_w', 'dc_voltage_v', 'current_a', 'ac_voltage_v'];
@@ -21,14 +22,13 @@ export async function readPlainLogs(session: Session, shape: LogShape, logs: Pla
     ),
   );
   const cells = Array.from({ length: shape.width }, (_, index) => identifier(`cell_${index}`));
+  const types = sql`log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}`;
   const { stamp, value, telemetry, problem } = shape.columnsOf(cells);
   const unlessFlawed = (number: RawSql | undefined): RawSql => sql`if(problem IS NULL, ${number}::DOUBLE, NULL)`;
   const rows = sql`(
     SELECT log, row_number() OVER () AS row_number, ${stamp} AS stamp, ${problem} AS problem, ${unlessFlawed(value)} AS value,
       ${TELEMETRY_COLUMNS.map((name, at) => sql`${unlessFlawed(telemetry[at])} AS ${identifier(name)}`)}
-    FROM read_csv(${exactPath(path)}, auto_detect = false, header = false, delim = ',', quote = '', escape = '',
-      new_line = '\\n', compression = 'none', hive_partitioning = false, buffer_size = 4194304,
-      columns = {log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}}))`;
+    FROM ${readScratch({ path }, ',', types)})`;
 
   let rowCount = 0;
   const firstRows = logs.map(({ lineCount }) => {
