@@ -9,9 +9,8 @@ import { run } from '../test/interop/peers/processes.js';
 import { openTasks } from '../workers/tasks.js';
 import type { RunTask } from '../workflows/runtime.js';
 import { secondsFor } from './figures.js';
+import { THIS_PROGRAM } from './release.js';
 import type { Settings } from './settings.js';
-
-const SUNLAKE = join(import.meta.dirname, '..', 'bin', 'sunlake.js');
 
 /**
  * Keeps the benchmark away from any server or lake that the shell is set up for. A worker's limits are left in place.
@@ -32,10 +31,15 @@ export async function withScratchFolder<T>(settings: Settings, work: (folder: st
 }
 
 /** A new project with this config, removed afterwards. */
-export function withProject<T>(settings: Settings, config: object, work: (project: Project) => Promise<T>): Promise<T> {
+export function withProject<T>(
+  settings: Settings,
+  config: object,
+  work: (project: Project) => Promise<T>,
+  program = THIS_PROGRAM,
+): Promise<T> {
   return withScratchFolder(settings, async (folder) => {
     await writeFile(join(folder, CONFIG_FILE), JSON.stringify(config));
-    return work(new Project(folder));
+    return work(new Project(folder, program));
   });
 }
 
@@ -44,10 +48,13 @@ export function oneHome(data = 'data'): object {
 }
 
 export class Project {
-  constructor(readonly folder: string) {}
+  constructor(
+    readonly folder: string,
+    private readonly program = THIS_PROGRAM,
+  ) {}
 
   sunlake(...args: string[]): Promise<string> {
-    return run(process.execPath, [SUNLAKE, '-C', this.folder, ...args]);
+    return run(process.execPath, [this.program, '-C', this.folder, ...args]);
   }
 
   /** The whole `sunlake run` process. */
@@ -61,7 +68,7 @@ export class Project {
 
   /** Runs `work` while a `sunlake worker` and its server are up, and returns the worker's peak memory in MB. */
   async withWorker(work: () => Promise<unknown>, env: NodeJS.ProcessEnv = {}): Promise<number> {
-    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), SUNLAKE, '-C', this.folder, 'worker'];
+    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), this.program, '-C', this.folder, 'worker'];
     const worker = spawn(process.execPath, args, {
       env: { ...process.env, SUNLAKE_LOG_LEVEL: 'error', ...env },
       stdio: ['ignore', 'pipe', 'inherit'],

@@ -11,6 +11,8 @@ export type RivalName = (typeof RIVALS)[number];
 export interface Settings {
   measures: string[];
   rivals: RivalName[];
+  /** The commit that some measures are compared with. */
+  against: string;
   repeats: number;
   /** Milliseconds between the samples of the full day. */
   step: number;
@@ -29,6 +31,7 @@ export function parseSettings(measureNames: string[]): Settings {
     .description('Measures Sunlake against its targets. Each time is a median, and each ratio is from this run alone.')
     .option('--measures <names>', 'which to take', listOf(measureNames), measureNames)
     .option('--rivals <names>', 'who else loads the full day, or "none"', listOf(RIVALS), [...RIVALS])
+    .option('--against <commit>', 'the release that imports and streams are compared with', '421ac67')
     .option('--repeats <count>', 'of each timing', parseCount, 3)
     .addOption(
       new Option('--step <time>', 'of the full day').argParser(durationBetween('5ms', '1min')).default(5, '5ms'),
