@@ -17,7 +17,7 @@ const SLOW = [
   'test/models/{custom,dimensions,registry}.test.ts',
   'test/models/balance/imported.test.ts',
   'test/workers/{embedded,worker}.test.ts',
-  'test/workflows/{runs,server,up}.test.ts',
+  'test/workflows/{micro-batches,runs,server,up}.test.ts',
 ];
 
 /** The files with properties run in `npm test` with a few cases, and again with the slow suites with many. */

@@ -26,7 +26,7 @@ export interface Dependencies {
   /** Read anew for each task, so that a running worker follows edits. */
   readConfig(): Promise<ProjectConfig>;
   /** Signal-with-start: safe to repeat. With no dates it asks for the project's own models. */
-  signalDatasetCompleted(home: number, dates: LocalDate[]): Promise<WarehouseRun>;
+  signalDatasetCompleted(home: number, dates: LocalDate[], options?: { isMicroBatch: true }): Promise<WarehouseRun>;
   /** Returns when that run has been through these days (by default, all sent so far) or has ended, however it went. */
   awaitWarehouseRun(run: WarehouseRun, signal: AbortSignal, dates?: LocalDate[]): Promise<void>;
   /** Tells the webhook, if there is one. It never throws. */

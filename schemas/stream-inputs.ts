@@ -2,9 +2,14 @@ import { z } from 'zod';
 import { topicName } from './config/kafka.js';
 import { homeId, localDate } from './fields.js';
 
+const feedName = z.enum(['kafka']);
+export type FeedName = z.infer<typeof feedName>;
+
 export const streamInput = z.strictObject({
   home: homeId.optional(),
-  /** The state that is carried over continue-as-new. */
+  /** Kafka by default. */
+  feed: feedName.optional(),
+  /** The state that 0.1.0 carried over continue-as-new. */
   carried: z.object({ loaded: z.record(localDate, z.string()) }).optional(),
 });
 

@@ -21,6 +21,7 @@ export const warehouseInput = z.strictObject({
       failures: z.array(dayProblem),
       warnings: z.array(dayProblem).optional(),
       models: z.boolean().optional(),
+      isMicroBatch: z.boolean().optional(),
     })
     .optional(),
 });
@@ -30,6 +31,8 @@ export const datasetCompletedPayload = z.object({
   dates: z.array(localDate),
   /** Asks for the project's own models although there may be no day to build. */
   models: z.boolean().optional(),
+  /** From a stream: the days are built in one activity, and the run stays open for the next batch. */
+  isMicroBatch: z.boolean().optional(),
 });
 export type DatasetCompletedPayload = z.infer<typeof datasetCompletedPayload>;
 

@@ -33,33 +33,12 @@ const SCENARIO = [
 ];
 
 // These need a broker or an API, so their tasks are stand-ins.
-const batches = [
-  {
-    home: 1,
-    batchMs: 100,
-    messages: 1,
-    skipped: 0,
-    failures: [],
-    warnings: [],
-    isDrained: true,
-    unloaded: { '2025-06-01': 1 },
-  },
-];
+const turns = [{ isFinished: false }];
 const feedOf = (code) => ({ site: { code, farm: {} }, source: 'energy', mode: 'incremental', spans: [] });
-const EMPTY_TASKS = [
-  'loadHomeReadings',
-  'loadSolarPanel',
-  'loadSolarReadings',
-  'loadBatteryReadings',
-  'createFacilityTables',
-  'recordFacilityFeeds',
-];
+const EMPTY_TASKS = ['createFacilityTables', 'recordFacilityFeeds'];
 const STAND_INS = {
-  keepMessages: async () => batches.pop() ?? null,
+  followFeed: async () => turns.pop() ?? { isFinished: true },
   pollEndpoint: async () => ({ failed: 0 }),
-  checkRawSchema: async () => ({ missing: [], outdated: [] }),
-  findSourceFiles: async ({ home, date }) => ({ home, date }),
-  signalDatasetCompleted: async () => ({ dates: [] }),
   planFacilityFeeds: async () => ({ feeds: ['A', 'B', 'C'].map(feedOf), concurrency: 2, unknownCodes: [] }),
   fetchFacilityFeed: async () => ({ rowCount: 1, isChanged: true, newestMs: 0, gaps: [] }),
   buildFacilityDimensions: async () => ({ farms: [], homes: [] }),

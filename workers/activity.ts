@@ -11,6 +11,8 @@ export interface Heartbeat {
 }
 
 export const HEARTBEAT_MS = 1000;
+/** A stream's activities have a heartbeat timeout this long. They run day and night, so they seldom beat and log nothing. */
+const STANDING_TIMEOUT_MS = 60_000;
 
 /**
  * Wraps a task as a Temporal activity. It heartbeats on a timer, because one query can outlast the heartbeat timeout,
@@ -19,16 +21,18 @@ export const HEARTBEAT_MS = 1000;
 export function asActivity<Input, Summary>(task: Task<Input, Summary>): (input: Input) => Promise<Summary> {
   return async (input) => {
     const { info, heartbeat, cancellationSignal: signal, log } = Context.current();
+    const timeoutMs = info.heartbeatTimeoutMs ?? 0;
+    const isStanding = timeoutMs >= STANDING_TIMEOUT_MS;
     let latest: Heartbeat = info.heartbeatDetails ?? {};
     const report = (progress: string, checkpoint: unknown = latest.checkpoint): void => {
       latest = { progress: redact(progress), checkpoint };
-      heartbeat(latest);
+      if (!isStanding) heartbeat(latest);
     };
-    const timer = setInterval(() => heartbeat(latest), HEARTBEAT_MS);
+    const timer = setInterval(() => heartbeat(latest), isStanding ? timeoutMs / 3 : HEARTBEAT_MS);
     const started = performance.now();
     try {
       const summary = await task(input, { signal, report, resumeFrom: latest.checkpoint });
-      log.info('Task done', { durationMs: Math.round(performance.now() - started) });
+      log[isStanding ? 'debug' : 'info']('Task done', { durationMs: Math.round(performance.now() - started) });
       return summary;
     } catch (error) {
       throw signal.aborted ? signal.reason : asFailure(error);

@@ -1,8 +1,10 @@
 import { type Client, WorkflowFailedError, WorkflowNotFoundError } from '@temporalio/client';
 import { msToTs } from '@temporalio/common';
 import type { WarehouseRun } from '../activities/task.js';
+import { workerBudget } from './budget.js';
 import { temporalRateLimit } from './facilities.js';
 import type { Logger } from './log.js';
+import { createMicroBatchTasks } from './micro-batches.js';
 import type { ProjectClient } from './project-client.js';
 import type { Target } from './target.js';
 import { type Handover, openTasks } from './tasks.js';
@@ -31,11 +33,18 @@ export async function startProjectWorker(options: ProjectWorkerOptions): Promise
   if (warning) logger.error(warning);
   const stopping = new AbortController();
   const handover = temporalHandover(client, stopping.signal);
-  const { tasks, slots, close } = await openTasks(projectFolder, handover, (text) => logger.error(text));
-  const worker = await startWorker({ target, tasks, slots, graceMs }).catch(async (error) => {
-    await close();
-    throw error;
+  const { tasks, dependencies, slots, close } = await openTasks(projectFolder, handover, (text) => logger.error(text));
+  const microBatchTasks = createMicroBatchTasks(tasks, dependencies, {
+    concurrentTasks: workerBudget().concurrentTasks,
+    stopping: stopping.signal,
+    warn: (text) => logger.warn(text),
   });
+  const worker = await startWorker({ target, tasks: { ...tasks, ...microBatchTasks }, slots, graceMs }).catch(
+    async (error) => {
+      await close();
+      throw error;
+    },
+  );
   const stop = async (): Promise<void> => {
     const stopped = worker.stop();
     stopping.abort(new Error('The worker is shutting down.'));
@@ -54,14 +63,14 @@ export function temporalHandover(client: ProjectClient, stopping: AbortSignal): 
   return {
     reserveRequest: temporalRateLimit(client, client.queueName, stopping),
 
-    async signalDatasetCompleted(home, dates): Promise<WarehouseRun> {
+    async signalDatasetCompleted(home, dates, options): Promise<WarehouseRun> {
       // One id for each home is what keeps its warehouse runs from overlapping.
       const { workflowId, signaledRunId } = await client.workflow.signalWithStart('warehouseWorkflow', {
         workflowId: client.fixedId(`warehouse-home-${home}`),
         taskQueue: client.queueName,
         args: [{ home, dates: [] }],
         signal: 'datasetCompleted',
-        signalArgs: [dates.length > 0 ? { dates } : { dates, models: true }],
+        signalArgs: [{ dates, ...(dates.length === 0 && { models: true }), ...options }],
         staticSummary: `Build the warehouse of home ${home}`,
       });
       await client.refuseForeignWorkflow(workflowId, signaledRunId);

@@ -12,6 +12,7 @@ export type Handover = Pick<Dependencies, 'signalDatasetCompleted' | 'awaitWareh
 
 export interface ProjectTasks {
   tasks: Tasks;
+  dependencies: Dependencies;
   slots: Slots;
   close(): Promise<void>;
 }
@@ -27,16 +28,16 @@ export async function openTasks(
   const { threads, duckMemoryBytes, concurrentTasks } = workerBudget();
   const slots = new Slots(concurrentTasks);
   const lake = await openLake({ projectFolder, duck: { threads, memoryBytes: duckMemoryBytes } });
-  const tasks = createTasks({
+  const dependencies: Dependencies = {
     projectFolder,
     lake,
     readConfig,
-    signalDatasetCompleted: (home, dates) => handover.signalDatasetCompleted(home, dates),
+    signalDatasetCompleted: (...signal) => handover.signalDatasetCompleted(...signal),
     awaitWarehouseRun: (run, signal, dates) => slots.lendDuring(() => handover.awaitWarehouseRun(run, signal, dates)),
     reserveRequest: handover.reserveRequest,
     whileIdle: (wait) => slots.lendDuring(wait),
     notifyFailure: (failure) => notifyFailure(failure, warn),
     now: () => new Date(),
-  });
-  return { tasks, slots, close: () => lake.close() };
+  };
+  return { tasks: createTasks(dependencies), dependencies, slots, close: () => lake.close() };
 }

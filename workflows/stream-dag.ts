@@ -1,6 +1,10 @@
-// The stream's loop. `streamWorkflow` runs it under Temporal, and `sunlake stream` in its own process.
+// The stream's loop. `streamWorkflow` runs it inside an activity, and `sunlake stream` in its own process.
 import type { KeepInput, KeepSummary } from '../activities/stream.js';
 import type { LocalDate } from '../common/dates.js';
+import type { RunTask } from './runtime.js';
+
+/** On a worker, where the loop is the retry: it never gives up, and comes back soon after a long outage. */
+export const PAUSE_AFTER_FAILURE_MS = 5000;
 
 export interface BatchLoop {
   /** Ends the loop as soon as there is no backlog. */
@@ -14,6 +18,20 @@ export interface BatchLoop {
 
 /** Null when there will be no more batches. */
 export type BatchOutcome = { isDrained: boolean; batchMs: number } | null;
+
+export interface FeedRuntime extends BatchLoop {
+  /** Runs a task in this process. Its `datasetCompleted` asks for a build in one activity. */
+  run: RunTask;
+  /** As `run`, with no second attempt. */
+  runOnce: RunTask;
+  /** Logs a text once, however many batches repeat it. */
+  warn(text: string): void;
+  /** For the Web UI. */
+  show(text: string): void;
+}
+
+/** Calls `repeatBatches` with its own load step, and gives what that gives. */
+export type Feed = (runtime: FeedRuntime, home: number | undefined) => Promise<boolean>;
 
 export interface StreamRuntime extends BatchLoop {
   keep(input: KeepInput): Promise<KeepSummary | null>;

@@ -24,9 +24,17 @@ const TASK_OPTIONS: ActivityOptions = {
 
 /** `RunTask` inside a workflow, with some of the usual activity options replaced. */
 export function activityRunner(options: Partial<ActivityOptions> = {}): RunTask {
-  const run: RunTask = (name, summary, input) =>
-    onOwnWorker(() => scheduleActivity(name, [input], { ...TASK_OPTIONS, ...options, summary }));
+  const run: RunTask = (name, summary, input) => scheduleTask(name, summary, input, options);
   return Object.assign(run, { patched });
+}
+
+export function scheduleTask<T>(
+  name: string,
+  summary: string,
+  input: unknown,
+  options: Partial<ActivityOptions>,
+): Promise<T> {
+  return onOwnWorker(() => scheduleActivity(name, [input], { ...TASK_OPTIONS, ...options, summary }));
 }
 
 /** Schedules a task again whenever another project's worker hands it back. That must not use up its attempts. */

@@ -41,15 +41,19 @@ export class WarehouseQueue {
   private readonly signalled: Map<LocalDate, number>;
   private building = new Map<LocalDate, number>();
   private signalCount = 0;
+  /** Whether anything but a stream has sent one of the days that wait. */
+  private hasOtherSenders: boolean;
 
   constructor(private readonly input: WarehouseInput) {
     this.requested = sortedDates(input.dates);
     this.signalled = new Map(input.carried?.signalled.map((date) => [date, 0]));
     if (input.carried?.models) this.signalled.set(MODELS, 0);
+    this.hasOtherSenders = this.signalled.size > 0 && !input.carried?.isMicroBatch;
     this.result = { builtDates: [], failures: input.carried?.failures ?? [], warnings: input.carried?.warnings ?? [] };
   }
 
-  add({ dates, models }: DatasetCompletedPayload): void {
+  add({ dates, models, isMicroBatch }: DatasetCompletedPayload): void {
+    this.hasOtherSenders ||= !isMicroBatch;
     this.signalCount++;
     for (const date of models ? [...dates, MODELS] : dates)
       if (!this.signalled.has(date)) this.signalled.set(date, this.signalCount);
@@ -59,12 +63,18 @@ export class WarehouseQueue {
     return this.requested.length + this.signalled.size === 0;
   }
 
+  /** Whether the next batch is a stream's alone. */
+  isMicroBatch(): boolean {
+    return this.requested.length === 0 && !this.hasOtherSenders;
+  }
+
   takeBatch(): { home: number | undefined; dates: LocalDate[]; onlyPending: boolean } {
     const onlyPending = this.requested.length === 0;
     const dates = (onlyPending ? sortedDates(this.signalled.keys()) : this.requested).splice(0, MAX_BATCH_DAYS);
     if (onlyPending) {
       this.building = new Map(dates.map((date) => [date, this.signalled.get(date) ?? 0]));
       for (const date of dates) this.signalled.delete(date);
+      this.hasOtherSenders &&= this.signalled.size > 0;
     }
     return { home: this.input.home, dates: dates.filter((date) => date !== MODELS), onlyPending };
   }
@@ -92,6 +102,10 @@ export class WarehouseQueue {
     const { failures, warnings } = this.result;
     const signalled = sortedDates(this.signalled.keys()).filter((date) => date !== MODELS);
     const carried = { signalled, failures, warnings, ...(this.signalled.has(MODELS) && { models: true }) };
-    return { ...this.input, dates: this.requested, carried };
+    return {
+      ...this.input,
+      dates: this.requested,
+      carried: { ...carried, ...(this.isMicroBatch() && { isMicroBatch: true }) },
+    };
   }
 }

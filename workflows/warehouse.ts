@@ -1,16 +1,20 @@
 import {
   ApplicationFailure,
+  condition,
   continueAsNew,
   defineQuery,
   defineSignal,
   isCancellation,
   log,
+  patched,
   setHandler,
+  sleep,
   workflowInfo,
 } from '@temporalio/workflow';
 import { causeOf } from '../common/errors.js';
 import { counted } from '../common/text.js';
 import { datasetCompletedPayload, parseInput, warehouseInput } from '../schemas/workflow-inputs.js';
+import { buildMicroBatch } from './micro-batches.js';
 import { failingOnBadInput, runActivity } from './temporal.js';
 import { failedBatch, type WarehouseResult, warehouseDag } from './warehouse-dag.js';
 import { type DaysAnswer, type DaysQuestion, WarehouseQueue } from './warehouse-queue.js';
@@ -21,10 +25,13 @@ const daysBuiltQuery = defineQuery<DaysAnswer, [DaysQuestion?]>('daysBuilt');
 
 /** Replaying a short history is quick, and a run ends between batches at no cost. */
 const MAX_HISTORY_EVENTS = 500;
+/** A run ends when a stream has sent nothing between two such checks. */
+const QUIET_CHECK_MS = 10 * 60_000;
 
 /**
- * Input: `{dates, home?}`. It builds those days and any that are signalled meanwhile, and ends when none is left. If a
- * day or a model failed it fails at the end, with its `WarehouseResult` as the failure's detail.
+ * Input: `{dates, home?}`. It builds those days and any that are signalled meanwhile, and ends when none is left, or
+ * beside a stream when that has gone quiet. If a day or a model failed it fails at the end, with its
+ * `WarehouseResult` as the failure's detail.
  */
 export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
   return failingOnBadInput(async () => {
@@ -36,12 +43,15 @@ export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
     });
     setHandler(daysBuiltQuery, (question) => queue.answer(question ?? {}));
 
-    while (!queue.isEmpty()) {
+    const stream = new StreamWatch();
+    while (!queue.isEmpty() || (stream.isActive && (await stream.sendsMore(queue)))) {
       const { continueAsNewSuggested, historyLength } = workflowInfo();
       if (continueAsNewSuggested || historyLength > MAX_HISTORY_EVENTS) await continueAsNew(queue.remainder());
+      const isMicroBatch = queue.isMicroBatch() && patched('micro-batch-in-one-activity');
+      if (isMicroBatch) stream.noteBatch();
       const batch = queue.takeBatch();
       try {
-        queue.record(await warehouseDag(runActivity, batch));
+        queue.record(await (isMicroBatch ? buildMicroBatch(batch) : warehouseDag(runActivity, batch)));
       } catch (error) {
         if (isCancellation(error)) throw error;
         queue.record(failedBatch(batch.dates, causeOf(error).slice(0, 600)));
@@ -55,4 +65,30 @@ export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
     const message = first ? `${first.date}${more}: ${first.message}` : modelFailure;
     throw ApplicationFailure.nonRetryable(message, 'WarehouseFailure', queue.result);
   });
+}
+
+/** Keeps a run open between a stream's batches. A timer for each wait would cost the server two more events a batch. */
+class StreamWatch {
+  isActive = false;
+  private hasNewBatch = false;
+
+  noteBatch(): void {
+    this.hasNewBatch = true;
+    // This fails only when the run is cancelled, which the wait in `sendsMore` reports.
+    if (!this.isActive) this.untilQuiet().catch(() => undefined);
+  }
+
+  async sendsMore(queue: WarehouseQueue): Promise<boolean> {
+    await condition(() => !queue.isEmpty() || !this.isActive);
+    return !queue.isEmpty();
+  }
+
+  private async untilQuiet(): Promise<void> {
+    this.isActive = true;
+    while (this.hasNewBatch) {
+      this.hasNewBatch = false;
+      await sleep(QUIET_CHECK_MS);
+    }
+    this.isActive = false;
+  }
 }

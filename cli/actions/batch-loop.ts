@@ -29,13 +29,3 @@ export function commandLoop(signal: AbortSignal, once: boolean | undefined): Bat
     },
   };
 }
-
-/** Wraps `say` so that a message that comes up in batch after batch is printed only once. */
-export function sayingOnce(say: (message: string) => void): (message: string) => void {
-  const said = new Set<string>();
-  return (message) => {
-    if (!said.has(message)) say(message);
-    if (said.size > 1000) said.clear();
-    said.add(message);
-  };
-}

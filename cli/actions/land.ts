@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { z } from 'zod';
 import { InputError, UsageError } from '../../common/errors.js';
+import { sayingOnce } from '../../common/saying-once.js';
 import { counted, printable, withThousands } from '../../common/text.js';
 import { Duck } from '../../lake/duck.js';
 import { createStorage, resolveLocation, type Storage } from '../../lake/storage/index.js';
@@ -16,7 +17,7 @@ import { readText } from '../../sources/text/whole.js';
 import { type BatchOutcome, repeatBatches } from '../../workflows/stream-dag.js';
 import { interruptibly } from '../interrupt.js';
 import { tell, warn } from '../output/messages.js';
-import { commandLoop, sayingOnce } from './batch-loop.js';
+import { commandLoop } from './batch-loop.js';
 
 interface LandOptions {
   projectFolder: string;

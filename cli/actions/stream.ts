@@ -1,6 +1,7 @@
 import { createStreamTasks, type KeepSummary, type StreamTasks } from '../../activities/stream.js';
 import { THINNING_INTERVAL_MS, thinSnapshots } from '../../activities/thinning.js';
 import { InputError, messageOf } from '../../common/errors.js';
+import { sayingOnce } from '../../common/saying-once.js';
 import { sideBySide } from '../../common/side-by-side.js';
 import { counted, withThousands } from '../../common/text.js';
 import { createStorage } from '../../lake/storage/index.js';
@@ -17,7 +18,7 @@ import { interruptibly } from '../interrupt.js';
 import { tell, warn } from '../output/messages.js';
 import { withProject } from '../project.js';
 import { type RunOptions, withRunner } from '../run-workflow.js';
-import { commandLoop, sayingOnce } from './batch-loop.js';
+import { commandLoop } from './batch-loop.js';
 
 interface StreamOptions extends RunOptions {
   once?: boolean;

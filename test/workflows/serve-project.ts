@@ -1,4 +1,5 @@
 import { createTasks } from '../../activities/index.js';
+import { createMicroBatchTasks } from '../../workers/micro-batches.js';
 import { temporalHandover } from '../../workers/project-worker.js';
 import { TASK_QUEUE } from '../../workers/target.js';
 import type { openProject } from '../support/project.js';
@@ -10,6 +11,10 @@ export function serveProject(
   project: Awaited<ReturnType<typeof openProject>>,
   replace = (_tasks: ReturnType<typeof createTasks>) => ({}),
 ) {
-  const tasks = createTasks({ ...project.dependencies, ...temporalHandover(client, new AbortController().signal) });
-  return serve({ ...tasks, ...replace(tasks) }, { taskQueue: TASK_QUEUE });
+  const stopping = new AbortController().signal;
+  const dependencies = { ...project.dependencies, ...temporalHandover(client, stopping) };
+  const real = createTasks(dependencies);
+  const tasks = { ...real, ...replace(real) };
+  const microBatchTasks = createMicroBatchTasks(tasks, dependencies, { concurrentTasks: 4, stopping, warn() {} });
+  return serve({ ...tasks, ...microBatchTasks }, { taskQueue: TASK_QUEUE });
 }

@@ -1,42 +1,23 @@
-import { setMaxListeners } from 'node:events';
-import type { Task, WarehouseRun } from '../../activities/task.js';
+import type { WarehouseRun } from '../../activities/task.js';
 import type { LocalDate } from '../../common/dates.js';
-import { InputError, messageOf } from '../../common/errors.js';
-import { retry } from '../../lake/retry.js';
+import { messageOf } from '../../common/errors.js';
 import { DAGS, type Dag, type InProcess } from '../../workflows/dags.js';
 import type { RunTask } from '../../workflows/runtime.js';
 import { failedBatch, type WarehouseResult, warehouseDag } from '../../workflows/warehouse-dag.js';
 import { resultFor, WarehouseQueue } from '../../workflows/warehouse-queue.js';
-import { redact } from '../secrets.js';
-import { openTasks, type ProjectTasks } from '../tasks.js';
+import { openTasks } from '../tasks.js';
+import { runInProcess } from './run-in-process.js';
 import type { Runner, RunnerOptions } from './runner.js';
 
 /** A task gets fewer attempts than on a worker, because somebody is waiting at the terminal. */
-const ATTEMPTS = 3;
-const RETRY_PAUSE_MS = 500;
+const RETRIES = { attempts: 3, firstPauseMs: 500 };
 
 /** The same DAGs over the same tasks, with no server. */
 export async function openInProcessRunner(options: RunnerOptions): Promise<Runner & { runTask: RunTask }> {
   const { projectFolder, progress, signal } = options;
-  setMaxListeners(0, signal);
-  let taskCount = 0;
-  const runTask: RunTask = async (name, summary, input) => {
-    await project.slots.take(signal);
-    const id = `${++taskCount}`;
-    progress.taskStarted(id, summary);
-    try {
-      const result = await withRetries(project.tasks[name] as Task<unknown, unknown>, input, { id, summary }, options);
-      progress.taskEnded(id, true);
-      return result as never;
-    } catch (error) {
-      progress.taskEnded(id, false);
-      throw error;
-    } finally {
-      project.slots.give();
-    }
-  };
-  const warehouse = new WarehouseRuns(runTask);
-  const project: ProjectTasks = await openTasks(projectFolder, warehouse, (text) => progress.note(`warning: ${text}`));
+  const warehouse = new WarehouseRuns((...task) => runTask(...task));
+  const project = await openTasks(projectFolder, warehouse, (text) => progress.note(`warning: ${text}`));
+  const runTask: RunTask = runInProcess(project.tasks, project.slots, { progress, signal, retries: RETRIES });
   const inProcess: InProcess = {
     throwIfCancelled: () => signal.throwIfAborted(),
     daysDone: (done, total) => progress.daysDone(done, total),
@@ -48,36 +29,6 @@ export async function openInProcessRunner(options: RunnerOptions): Promise<Runne
       resultFor(dates, await warehouse.resultOf(run).finally(inProcess.throwIfCancelled)),
     close: () => warehouse.allEnded().then(project.close),
   };
-}
-
-async function withRetries(
-  task: Task<unknown, unknown>,
-  input: unknown,
-  { id, summary }: { id: string; summary: string },
-  { progress, signal }: RunnerOptions,
-): Promise<unknown> {
-  let resumeFrom: unknown;
-  const report = (text: string, checkpoint: unknown = resumeFrom): void => {
-    resumeFrom = checkpoint;
-    progress.taskReported(id, text);
-  };
-  const attempt = async (): Promise<unknown> => {
-    try {
-      return await task(input, { signal, report, resumeFrom });
-    } catch (error) {
-      if (error instanceof Error) error.message = redact(error.message);
-      throw error;
-    }
-  };
-  const when = (error: Error): boolean => {
-    if (error instanceof InputError || signal.aborted) return false;
-    progress.note(`warning: ${summary} failed and will be tried again: ${error.message}`);
-    return true;
-  };
-  return retry(attempt, { when, attempts: ATTEMPTS, firstPauseMs: RETRY_PAUSE_MS }).catch((error) => {
-    signal.throwIfAborted();
-    throw error;
-  });
 }
 
 /** Stands in for signal-with-start: one run at a time for each home, with the waiting days merged. */

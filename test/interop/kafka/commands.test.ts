@@ -138,10 +138,8 @@ test('a worker streams under Temporal with a bounded history, and runs a poll th
   const schedule = await client.schedule.getHandle(`poll-${topics.solar}`).describe();
   expect(JSON.stringify(schedule.action)).not.toContain('inverter-secret');
   await succeeds(project, ['poll', '--topic', topics.solar, '--remove']);
-  await vi.waitFor(async () => {
-    const { events } = await client.workflow.getHandle('stream-home-1').fetchHistory();
-    expect(events![0]!.workflowExecutionStartedEventAttributes!.continuedExecutionRunId).toBeTruthy();
-  }, PATIENTLY);
+  const { events } = await client.workflow.getHandle('stream-home-1').fetchHistory();
+  expect(events!.filter((event) => event.activityTaskScheduledEventAttributes)).toHaveLength(1);
 
   await worker.stop();
   await produce(topics.home, readings(21, 25));
