@@ -59,8 +59,11 @@ export const BALANCE_COLUMN_FLOWS = FLOWS.filter((flow) => flow.meter !== 'load'
 export const BALANCED_FLOWS = BALANCE_COLUMN_FLOWS.filter((flow) => flow.role !== null);
 export type BalancedFlow = (typeof BALANCED_FLOWS)[number];
 
-/** What a column of an import measures: one flow, or both directions of a meter as signed values. */
-export type Role = BalancedFlow['role'] | Meter;
+/** The role of a battery's state of charge. It is no flow, so it is not among `ROLES`. */
+export const STATE_OF_CHARGE = 'battery-soc';
+
+/** What a column of an import measures: one flow, both directions of a meter as signed values, or a state of charge. */
+export type Role = BalancedFlow['role'] | Meter | typeof STATE_OF_CHARGE;
 export const ROLES = [...new Set(FLOWS.flatMap(({ role, meter }): Role[] => (role ? [meter, role] : [])))];
 
 export function flowsOf(meter: Role): Flow[] {

@@ -12,7 +12,8 @@ A COLUMN is a heading, or a number from 1. --column takes COLUMN=ROLE:KIND:UNIT[
 that the heading already says may be left out. With any --column, only the columns named are read.
   ROLE    solar, home, grid-import, grid-export, battery-charge, battery-discharge,
           grid (signed: positive is import), battery (signed: positive is discharge),
-          load (a part of the home's use with its own meter, named by DEVICE: load@car, 'load@heat pump')
+          load (a part of the home's use with its own meter, named by DEVICE: load@car, 'load@heat pump'),
+          battery-soc (the state of charge in percent, with no KIND or UNIT)
   KIND    power, energy (per interval), daily (a counter that restarts each day), lifetime (one that does not)
   UNIT    W, kW, MW, Wh, kWh, MWh
   negate  for a column with the opposite sign

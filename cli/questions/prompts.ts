@@ -1,7 +1,7 @@
 // The single questions. They are drawn on standard error, so that standard output holds results alone.
 import { isCancel, log, select, text } from '@clack/prompts';
 import { printable } from '../../common/text.js';
-import { isTwoWay, type Role } from '../../schemas/flows.js';
+import { isTwoWay, ROLES, type Role } from '../../schemas/flows.js';
 import { isPowerUnit, type Kind, UNITS } from '../../schemas/imports/mapping.js';
 import type { Answer, ColumnQuestion } from '../../sources/imports/mapping/question.js';
 import type { Ambiguity } from '../../sources/text/ambiguity.js';
@@ -56,11 +56,13 @@ async function askInParts({ column, answers }: ColumnQuestion): Promise<Answer> 
       message,
       choices.toSorted(([one], [other]) => Number(other === first) - Number(one === first)),
     );
-  const role = await chooseFrom('What does it measure?', Object.entries(ROLE_WORDS) as [Role, string][], likely?.role);
+  const roles = (Object.entries(ROLE_WORDS) as [Role, string][]).filter(([name]) => ROLES.includes(name));
+  const role = await chooseFrom('What does it measure?', roles, likely?.role);
   const device = role === 'load' ? await askApplianceName() : role === likely?.role ? likely.device : undefined;
   const signs = [false, true].map((negate) => [negate, signWords(role, negate)] as const);
   const negate = isTwoWay(role) ? await choose('Which way round?', signs) : undefined;
-  const kind = await chooseFrom('What is each value?', Object.entries(KIND_WORDS) as [Kind, string][], likely?.kind);
+  const kinds = (Object.entries(KIND_WORDS) as [Kind, string][]).filter(([name]) => name !== 'level');
+  const kind = await chooseFrom('What is each value?', kinds, likely?.kind);
   const units = UNITS.filter((unit) => isPowerUnit(unit) === (kind === 'power'));
   const unit = await chooseFrom(
     'In which unit?',

@@ -17,6 +17,7 @@ export const ROLE_WORDS: Record<Role, string> = {
   'battery-discharge': 'Taken from the battery',
   grid: 'The grid, both ways',
   battery: 'The battery, both ways',
+  'battery-soc': 'How full the battery is',
 };
 
 export const KIND_WORDS: Record<Kind, string> = {
@@ -24,6 +25,7 @@ export const KIND_WORDS: Record<Kind, string> = {
   power: 'the power at that time',
   daily: 'a total that starts from zero each day',
   lifetime: 'a meter reading that only grows',
+  level: 'a percentage',
 };
 
 export const CHOICE_WORDS: Record<string, string> = {
@@ -97,7 +99,7 @@ export function totalLines({ totals, warnings }: ImportSummary): string[] {
   });
   const width = Math.max(...[...byFlow.keys()].map((words) => words.length));
   const lines = [...byFlow].map(([words, parts]) => {
-    const total = sumOf(parts, (part) => part.energy_kwh);
+    const total = sumOf(parts, (part) => part.energy_kwh ?? 0);
     return `${words.padEnd(width)}  ${kwh(total).padStart(12)}  ${kwh(total / days).padStart(10)} a day`;
   });
   return [`${first} to ${last}, ${counted(days, 'day')}`, ...lines, ...warnings];

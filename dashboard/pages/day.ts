@@ -39,8 +39,14 @@ export const dayPage = periodPage({ name: 'day', label: 'Day', level: 'day' }, a
   const { period: date, home } = request;
   const slots = await readDaySlots(request, date);
   const { rows } = await readReport(request, request.span, ['day']);
-  const latest = slots.findLast((slot) => slot.coverage !== null || slot.loads.size > 0);
+  const latest = slots.findLast((slot) => slot.coverage !== null || slot.loads.size + slot.percents.size > 0);
   const csv = withLoadColumns(CSV_COLUMNS, slots, 'wh', (load) => load.energy_wh);
+  const percentColumns = batteriesIn(slots).map((name) => [name, `${name}_percent`] as const);
+  const csvRows = csv.rows.map((row, at) => ({
+    ...row,
+    ...Object.fromEntries(percentColumns.map(([name, column]) => [column, slots[at]?.percents.get(name)])),
+  }));
+  const csvColumns = [...csv.columns, ...percentColumns.map(([, column]) => column)];
   const openSlot = date === localDateAt(new Date(), home.timezone) ? latest : undefined;
   const remarks = [
     openSlot && `Live, latest slot ${openSlot.local_time}`,
@@ -52,7 +58,7 @@ export const dayPage = periodPage({ name: 'day', label: 'Day', level: 'day' }, a
     subtitle: remarks.filter(Boolean).join(' · '),
     controls: datePicker(request),
     isLive: true,
-    downloads: [{ fileName: `home-${home.id}-${date}`, columns: csv.columns, rows: () => csv.rows }],
+    downloads: [{ fileName: `home-${home.id}-${date}`, columns: csvColumns, rows: () => csvRows }],
     body: latest
       ? html`${figureTiles(rows, (_, figure) => peakOf(slots, figure))}${dailyTotalsNote(slots)}${charts(slots, openSlot)}`
       : emptyState('No data for this day', html`<p>${pipeline} may say why.</p>`),
@@ -65,10 +71,14 @@ function charts(slots: readonly DaySlot[], openSlot: DaySlot | undefined): Html 
   const [hasSolar, hasHome] = main.series.map((_, at) => main.points.some(({ values }) => values[at]));
   const title = hasSolar && hasHome ? 'Solar and home' : hasSolar ? 'Solar' : 'Home use';
   const loads = loadNamesIn(slots).map((name) => chart(loadLabel(name), drawing(loadPower(name))));
+  const levels = batteriesIn(slots).map((name, _, all) =>
+    chart(`State of charge${all.length > 1 ? `: ${name}` : ''}`, { ...drawing(level(name)), unit: '%', digits: 0 }),
+  );
   return html`${chart(title, main)}${columns(
     chart('Grid', drawing(power('grid_import', 'area'), power('grid_export', 'area', true))),
     chart('Battery', drawing(power('battery_discharge', 'area'), power('battery_charge', 'area', true))),
     chart('Stored energy', { ...drawing(STORED), unit: 'kWh' }),
+    ...levels,
   )}${loads.some(Boolean) && columns(...loads)}`;
 }
 
@@ -93,6 +103,18 @@ function power(flow: BalancedFlow['name'], shape: Series['shape'], isDownward = 
   };
   const label = FIGURE_LABELS[`${flow}_kwh`].replace(/^(Grid|Battery) (.)/, (_, __, first) => first.toUpperCase());
   return { label, colour: COLOURS[`${flow}_kwh`], shape, isDownward, valueIn };
+}
+
+function batteriesIn(slots: readonly DaySlot[]): string[] {
+  return [...new Set(slots.flatMap(({ percents }) => [...percents.keys()]))].sort();
+}
+
+function level(name: string): Curve {
+  const valueIn = ({ percents }: DaySlot): Value | null => {
+    const amount = percents.get(name);
+    return amount === undefined ? null : { amount };
+  };
+  return { label: 'State of charge', colour: 'battery', shape: 'area', valueIn };
 }
 
 function loadPower(name: string): Curve {

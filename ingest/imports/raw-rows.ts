@@ -3,18 +3,21 @@ import type { Session } from '../../lake/duck.js';
 import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import { model } from '../../models/model.js';
 import { BALANCED_FLOWS, FLOWS, type Flow, signOf } from '../../schemas/flows.js';
+import { WHOLE_HOME } from '../../schemas/imports/devices.js';
 import type { Channel } from '../../schemas/imports/mapping.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { meterReadings } from '../../schemas/tables/imports.js';
-import { homePowerReadings, solarPanelReadings } from '../../schemas/tables/raw.js';
+import { READINGS_TABLES } from '../../schemas/tables/raw.js';
+import { BATTERY_ID } from '../../sources/solarx/battery-log.js';
 import { ZoneOffsets } from '../../sources/time/zone.js';
 import type { HomeScope } from '../scope.js';
+import { LEVEL_FLOW } from './energy/levels.js';
 import type { ImportedPanel } from './panels.js';
 
 type ChannelsOfFile = { file_id: number; channels: Channel[] };
 
-export type ImportStream = Flow['stream'];
-export const IMPORT_STREAMS = [...new Set(FLOWS.map(({ stream }) => stream))];
+export type ImportStream = Flow['stream'] | 'battery';
+export const IMPORT_STREAMS: ImportStream[] = [...new Set(FLOWS.map(({ stream }) => stream)), 'battery'];
 
 /** The pieces of `deriveEnergy` with `stream` and `panel_id`, and the notes that the balance needs beside them. */
 export async function rawRowsOf(
@@ -27,7 +30,7 @@ export async function rawRowsOf(
     unnest([${panels.map(({ id }) => id)}]::INTEGER[]) AS id`;
   const streams = FLOWS.map(({ name, stream }) => sql`WHEN ${name} THEN ${stream}`);
   const readings = sql`(
-    SELECT pieces.*, CASE flow ${joinSql(streams, ' ')} END AS stream, if(flow = 'solar', id, NULL) AS panel_id
+    SELECT pieces.*, CASE flow ${joinSql(streams, ' ')} WHEN ${LEVEL_FLOW} THEN 'battery' END AS stream, if(flow = 'solar', id, NULL) AS panel_id
     FROM ${pieces} AS pieces LEFT JOIN (${ids}) AS panels USING (device))`;
   const notes = notesForBalance(pieces, files);
   if (notes.length === 0) return readings;
@@ -61,6 +64,13 @@ function flowsThatHideSilence(channels: Channel[]): string[] {
   }).map(({ name }) => name);
 }
 
+const OWN_COLUMNS = {
+  solar: sql`span_s, panel_id, energy_wh AS generation_power_wh`,
+  home: sql`span_s, energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh`,
+  battery: sql`if(device = ${WHOLE_HOME}, 'battery', device) AS battery_name, ${BATTERY_ID} AS battery_id,
+    energy_wh AS state_of_charge_percent`,
+};
+
 /** Replaces a stream's imported raw rows on these days. */
 export async function writeRawRows(
   scope: HomeScope,
@@ -90,12 +100,8 @@ export async function writeRawRows(
   );
   // SolarX numbers a day's slots from -4.
   const slot = sql`(epoch_us(${wall}) % 86400000000 // slot_us() - 4) AS ${identifier('15_minutes_interval')}`;
-  const query =
-    stream === 'solar'
-      ? sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, panel_id, energy_wh AS generation_power_wh ${source}`
-      : sql`SELECT ${origin}, ${slot}, file_id, duration_us, span_s, energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh ${source}`;
-  const table = stream === 'solar' ? solarPanelReadings : homePowerReadings;
-  await replaceRowsOfSource(scope, table, { source: 'import', dates, rows: query });
+  const query = sql`SELECT ${origin}, ${slot}, file_id, duration_us, ${OWN_COLUMNS[stream]} ${source}`;
+  await replaceRowsOfSource(scope, READINGS_TABLES[stream], { source: 'import', dates, rows: query });
 }
 
 /** A day's partition is shared with other sources, whose data files stay as they are. */

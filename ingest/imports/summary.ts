@@ -36,7 +36,8 @@ export interface ColumnTotal {
   files: number;
   first_date: LocalDate;
   last_date: LocalDate;
-  energy_kwh: number;
+  /** Null for a state of charge. */
+  energy_kwh: number | null;
 }
 
 export interface ImportSummary {

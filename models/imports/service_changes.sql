@@ -2,7 +2,7 @@
 WITH days AS (
   SELECT split_part(flow, '_', 1) AS meter, device, local_date, bool_or(file_id IN ($file_ids)) AS is_new
   FROM $pieces
-  WHERE flow NOT IN ('standby', 'load')
+  WHERE flow NOT IN ('standby', 'load', 'soc')
   GROUP BY ALL
 ), ends AS (
   SELECT meter, device, unnest(['before', 'after']) AS side, unnest([min(local_date), max(local_date)]) AS local_date

@@ -6,7 +6,7 @@ WITH spread AS (
     start_us + duration_us AS end_us,
     unnest(range(start_us // slot_us(), (end_us - 1) // slot_us() + 1)) AS slot
   FROM $pieces
-  WHERE flow NOT IN ('standby', 'load')
+  WHERE flow NOT IN ('standby', 'load', 'soc')
 ), reports AS MATERIALIZED (
   SELECT
     flow, device, local_date, slot,

@@ -7,6 +7,7 @@ WITH slots AS (
   -- A sum that lacks one of the day's batteries would look like a fall.
   SELECT interval_start, sum(current_energy_wh) AS battery_stored_wh
   FROM $battery_facts
+  WHERE current_energy_wh IS NOT NULL
   GROUP BY interval_start
   QUALIFY count(*) = max(count(*)) OVER ()
 )

@@ -23,7 +23,9 @@ SELECT
   arg_max(current_energy_wh, "timestamp") AS current_energy_wh,
   arg_max(is_charging, "timestamp") AS is_charging,
   arg_max(status, "timestamp") AS status,
-  round(sum(greatest(0, change_wh)), 6) AS charge_wh,
-  round(sum(greatest(0, -change_wh)), 6) AS discharge_wh
+  arg_max(state_of_charge_percent, "timestamp") AS state_of_charge_percent,
+  -- A percentage alone says nothing about energy.
+  round(sum(greatest(0, change_wh)) FILTER (current_energy_wh IS NOT NULL), 6) AS charge_wh,
+  round(sum(greatest(0, -change_wh)) FILTER (current_energy_wh IS NOT NULL), 6) AS discharge_wh
 FROM changes
 GROUP BY source, battery_id, local_date, interval_start

@@ -10,6 +10,7 @@ SELECT
   arg_max(current_energy_wh, last_reading_at) AS current_energy_wh,
   arg_max(is_charging, last_reading_at) AS is_charging,
   arg_max(status, last_reading_at) AS status,
+  arg_max(state_of_charge_percent, last_reading_at) AS state_of_charge_percent,
   total_wh(charge_wh) AS charge_wh,
   total_wh(discharge_wh) AS discharge_wh,
   $home_id AS home_id,

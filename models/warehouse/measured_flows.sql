@@ -24,7 +24,7 @@ WITH panels AS (
     source = 'internal' OR min_consumption_power_wh <> max_consumption_power_wh AS is_modelled
   FROM $fact_home_power_readings
 ), batteries AS (
-  UNPIVOT (SELECT *, battery_id AS device_id FROM $fact_battery_power_readings)
+  UNPIVOT (SELECT *, battery_id AS device_id FROM $fact_battery_power_readings WHERE charge_wh IS NOT NULL)
   ON charge_wh AS battery_charge, discharge_wh AS battery_discharge INTO NAME flow VALUE energy_wh
 ), meters AS (
   -- A row without energy is an imported device's silence.

@@ -1,10 +1,10 @@
 // A column's mapping as it is typed: HEADING=ROLE:KIND:UNIT:negate@DEVICE.
 import { UsageError } from '../../common/errors.js';
-import { ROLES } from '../flows.js';
+import { ROLES, STATE_OF_CHARGE } from '../flows.js';
 import { type ColumnMapping, KINDS, UNITS, unitNamed } from './mapping.js';
 
 export const CHOICES = {
-  ROLE: [...ROLES, 'ignore'].join(', '),
+  ROLE: [...ROLES, STATE_OF_CHARGE, 'ignore'].join(', '),
   KIND: 'power, energy (per interval), daily (a counter that restarts each day), lifetime (one that does not)',
   UNIT: UNITS.join(', '),
 };
@@ -25,7 +25,9 @@ function meaningOf(word: string, flag: string): Partial<ColumnMapping> {
   if (role) return { role };
   if (kind) return { kind };
   if (unit) return { unit };
-  if (name === 'ignore') return { role: name };
+  if (name === 'ignore' || name === STATE_OF_CHARGE) return { role: name };
+  if (name === 'level') return { kind: name };
+  if (name === '%') return { unit: name };
   if (name === 'negate') return { negate: true };
   const choices = Object.entries(CHOICES).map(([part, list]) => `  ${part}: ${list}`);
   const problem = word in CHOICES ? `replace ${word} with one of its choices` : `"${word}" is not a role, kind or unit`;

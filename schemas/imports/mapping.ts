@@ -1,16 +1,17 @@
 import { z } from 'zod';
 import { fileOptions } from '../config/files.js';
 import { localDate, timeZone } from '../fields.js';
-import { ROLES, type Role } from '../flows.js';
+import { ROLES, type Role, STATE_OF_CHARGE } from '../flows.js';
 
 export const KINDS = ['power', 'energy', 'daily', 'lifetime'] as const;
-export type Kind = (typeof KINDS)[number];
+/** Only a state of charge has the kind `level` and the unit `%`. */
+export type Kind = (typeof KINDS)[number] | 'level';
 
 export const UNITS = ['W', 'kW', 'MW', 'Wh', 'kWh', 'MWh'] as const;
-export type Unit = (typeof UNITS)[number];
+export type Unit = (typeof UNITS)[number] | '%';
 
 /** In W for a unit of power, and in Wh for one of energy. */
-export const UNIT_SIZES: Record<Unit, number> = { W: 1, kW: 1e3, MW: 1e6, Wh: 1, kWh: 1e3, MWh: 1e6 };
+export const UNIT_SIZES: Record<Unit, number> = { W: 1, kW: 1e3, MW: 1e6, Wh: 1, kWh: 1e3, MWh: 1e6, '%': 1 };
 
 export function unitNamed(name: string): Unit | undefined {
   return UNITS.find((unit) => unit.toLowerCase() === name.toLowerCase());
@@ -27,9 +28,9 @@ const columnName = z.string().min(1);
 export const columnMapping = z.strictObject({
   column: columnName,
   /** `ignore` accounts for a column that is not wanted. */
-  role: z.enum([...ROLES, 'ignore']).optional(),
-  kind: z.enum(KINDS).optional(),
-  unit: z.enum(UNITS).optional(),
+  role: z.enum([...ROLES, STATE_OF_CHARGE, 'ignore']).optional(),
+  kind: z.enum([...KINDS, 'level']).optional(),
+  unit: z.enum([...UNITS, '%']).optional(),
   negate: z.boolean().optional(),
   device: z.string().optional(),
   /** The heading of the lifetime counter that this one carries on, if it was renamed. */

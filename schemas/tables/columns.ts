@@ -36,6 +36,13 @@ export const batteryStateColumns = [
   column('status', 'string', '`charging`, `discharging` or `ideal` (idle), as written in the log'),
 ];
 
+export const stateOfChargeColumn = column(
+  'state_of_charge_percent',
+  'double',
+  'How full the battery is, from an import or a live source. These give no stored energy, status or ratings',
+  '%',
+);
+
 export const slotColumns = [
   homeIdColumn,
   column('interval_start', 'timestamptz', 'The instant at which the 15-minute slot starts'),

@@ -5,6 +5,7 @@ import {
   dateKeyColumn,
   slotColumns,
   sourceColumn,
+  stateOfChargeColumn,
   WAREHOUSE_NAMESPACE,
 } from './columns.js';
 import { modelTable } from './model-table.js';
@@ -75,6 +76,7 @@ export const factBatteryPowerReadings = modelTable({
     column('discharge_wh', 'double', 'The falls, summed, as a positive number', 'Wh'),
     ...slotColumns,
     ...originColumns,
+    stateOfChargeColumn,
   ],
   partitionBy: BY_HOME_AND_MONTH,
 });

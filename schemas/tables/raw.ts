@@ -9,6 +9,7 @@ import {
   panelRatingColumns,
   RAW_NAMESPACE,
   sourceColumn,
+  stateOfChargeColumn,
 } from './columns.js';
 
 const timeColumns = [
@@ -81,6 +82,7 @@ export const batteryReadings: TableDeclaration = {
     ...batteryRatingColumns.slice(2),
     column('battery_id', 'int', 'The number that ends the name, else a hash of the name'),
     ...originColumns,
+    stateOfChargeColumn,
   ],
   grain: ['home_id', 'source', 'battery_name', 'timestamp'],
   partitionBy: byHomeAndDay,

@@ -16,6 +16,7 @@ import { channelsOf, type MappedChannel } from './mapping/channels.js';
 import { type Context, statedDrafts } from './mapping/context.js';
 import { formatOf, mappingOfFormat } from './mapping/match.js';
 import { layoutOf, type Series, splitCell } from './mapping/series.js';
+import { withStateOfCharge } from './mapping/state-of-charge.js';
 import { PRESETS } from './presets/index.js';
 import type { Preset } from './presets/preset.js';
 
@@ -81,10 +82,10 @@ export async function planFile(
     arrayW: home && statedCapacityW(home.panels),
   };
   const markOf = (series: Series[]): DecimalMark => decimalOf(series, context, preset);
-  const complete = statedDrafts(context);
-  const decision: Decision = complete
-    ? { drafts: complete, warnings: [], endsIntervals: false }
-    : decide(context, markOf);
+  const decision = withStateOfCharge(context, (energy): Decision => {
+    const complete = statedDrafts(energy);
+    return complete ? { drafts: complete, warnings: [], endsIntervals: false } : decide(energy, markOf);
+  });
   const { drafts, warnings, endsIntervals } = decision;
   if (decision.decimal) mapping.decimal = decision.decimal;
   mapping.stamp ??= endsIntervals ? 'end' : 'start';

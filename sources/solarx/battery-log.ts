@@ -13,7 +13,7 @@ const LONGEST_NAME = 200;
 const BATTERY = `STRUCT(${BATTERY_MESSAGE_FIELDS.map(({ name }) => `${name} JSON`)}, is_charging VARCHAR, status VARCHAR)`;
 
 /** Only `battery_7` gets the id 7. Names such as `shed_7` and `battery_07` are hashed, so that no two share an id. */
-const BATTERY_ID = sql`CASE
+export const BATTERY_ID = sql`CASE
   WHEN regexp_full_match(battery_name, 'battery_(0|[1-9]\\d{0,5})') THEN replace(battery_name, 'battery_', '')::INTEGER
   ELSE (${FIRST_HASHED_ID} + md5_number_upper(battery_name) % ${HASHED_IDS})::INTEGER END`;
 

@@ -1,10 +1,11 @@
 import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import type { Session } from '../../../lake/duck.js';
 import type { RawSql } from '../../../lake/sql.js';
-import { flowsOf, METERS, ROLES, signOf } from '../../../schemas/flows.js';
+import { flowsOf, METERS, ROLES, STATE_OF_CHARGE, signOf } from '../../../schemas/flows.js';
 import { FileAccount } from './accounts.js';
 import { Calendar } from './calendar.js';
 import { readChannels } from './channels.js';
+import { keepLevels, LEVEL_FLOW } from './levels.js';
 import { measure } from './measure.js';
 import { resolveOverlaps } from './overlaps.js';
 import { namePhases, netPhases, phaseGroups } from './phases.js';
@@ -47,5 +48,8 @@ export async function deriveEnergy(
     }
     for (const channel of fileChannels) accounts.get(channel.fileId)?.add(channel, calendar);
   }
+  const levels = await readChannels(session, values, files, [STATE_OF_CHARGE]);
+  keepLevels(levels, calendar, pieces.keeperOf(LEVEL_FLOW, levels));
+  for (const channel of levels) accounts.get(channel.fileId)?.add(channel, calendar);
   return { pieces: await pieces.close(), accounts };
 }

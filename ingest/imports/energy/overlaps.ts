@@ -6,7 +6,7 @@ import type { Kind } from '../../../schemas/imports/mapping.js';
 import { byAuthority, byRevision, type Reading } from './reading.js';
 
 const SLOT_MS = 900_000;
-const KIND_RANKS: Record<Kind, number> = { energy: 0, lifetime: 1, daily: 2, power: 3 };
+const KIND_RANKS: Record<Kind, number> = { energy: 0, lifetime: 1, daily: 2, power: 3, level: 4 };
 
 /** Takes the part of a reading that counts. */
 export type KeepPart = (reading: Reading, startMs: number, endMs: number, energyWh: number) => void;

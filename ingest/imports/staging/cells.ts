@@ -35,6 +35,7 @@ export function readCell(row: Row, { channel, columns }: MappedChannel, mark: De
 /** Converts a cell that has a unit of its own, such as `850 W` in a column of kW. */
 function numberWithUnit(text: string, wanted: Unit, mark: DecimalMark): number | undefined {
   const { digits, unit } = splitCell(text);
+  if (wanted === '%') return parseNumber(text.replace(/\s*%$/, ''), mark);
   const value = unit?.endsWith('h') === wanted.endsWith('h') ? parseNumber(digits, mark) : undefined;
   return unit && value !== undefined ? (value * UNIT_SIZES[unit]) / UNIT_SIZES[wanted] : undefined;
 }

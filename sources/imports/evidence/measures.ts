@@ -132,7 +132,7 @@ function fittingMeasures(column: Column, unitless: Column[], { format }: Context
   const preferences: ((measure: Measure) => boolean)[] = [
     (measure): boolean => (sizes.get(measure) ?? 0) <= LARGE_HOME_W,
     (measure): boolean => (sizes.get(measure) ?? 0) >= leastW,
-    ({ unit }): boolean => Boolean(usual?.includes(unit)),
+    ({ unit }): boolean => Boolean(usual?.some((one) => one === unit)),
     // Over an hour power and energy are the same number, and a utility's small numbers are kWh.
     ({ kind, unit }): boolean =>
       kind !== 'power' && (trace.stepMs === MS_PER_HOUR || (isUtility && unit === 'kWh' && hasFractions)),

@@ -78,7 +78,7 @@ function deviceOf(draft: Draft, all: Draft[], { layout, mapping }: Context): str
   const isOneOfSeveral = sameRole.filter(({ kind }) => kind === draft.kind).length > 1;
   const isApart =
     layout.entityColumn === undefined
-      ? isOneOfSeveral && draft.role === 'solar'
+      ? isOneOfSeveral && (draft.role === 'solar' || draft.kind === 'level')
       : isOneOfSeveral || draft.series.meaning.isPart;
   const own = draft.device ?? (isApart ? withoutUnit(draft.column) : WHOLE_HOME);
   // The flag names an inverter. A meter in the same file still measures the whole home.
