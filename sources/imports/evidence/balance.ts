@@ -1,7 +1,8 @@
 // Supply equals use. That settles signs, gives roles to columns whose headings do not, and exposes wrong headings.
 import { groupBy, sumOf } from '../../../common/collections.js';
 import { BALANCED_FLOWS, isTwoWay, type Role } from '../../../schemas/flows.js';
-import { isPowerUnit, type Kind, UNIT_SIZES, type Unit } from '../../../schemas/imports/mapping.js';
+import { UNIT_SIZES } from '../../../schemas/imports/mapping.js';
+import { amendmentsOf } from './amendments.js';
 import {
   binnedWh,
   type Column,
@@ -13,8 +14,9 @@ import {
   paired,
   totalWh,
 } from './column.js';
-import { dayOf, objectionToRole } from './roles.js';
-import { FEWEST_READINGS, type Grid, isCounter } from './trace.js';
+import { dayOfFlow, errorOf, type Flow, has, isUnsigned, reversed } from './flows.js';
+import { objectionToRole } from './roles.js';
+import { FEWEST_READINGS, type Grid } from './trace.js';
 
 /** Shares of all the energy that may go unaccounted for. Between the two, losses and sampling may be the cause. */
 const [BALANCED, UNBALANCED] = [0.03, 0.12];
@@ -22,49 +24,6 @@ const [BALANCED, UNBALANCED] = [0.03, 0.12];
 const FAR_OUT = 0.7;
 const POSITIVE_WHEN: Partial<Record<Role, string>> = { grid: 'importing', battery: 'discharging' };
 const BINS_TO_COMPARE = 200;
-
-interface Flow {
-  role: Role;
-  columns: Column[];
-  wh: number[];
-}
-
-/** Another reading of the file: its flows, and what it changes in the columns. */
-interface Amendment {
-  flows: Flow[];
-  changes: [Column[], Partial<Column>][];
-}
-
-function sideOf(role: Role): number {
-  return BALANCED_FLOWS.some((flow) => flow.role === role && flow.side === 'use') ? -1 : 1;
-}
-
-function reversed(flow: Flow): Flow {
-  return { ...flow, wh: flow.wh.map((wh) => -wh) };
-}
-
-function has(flows: Flow[], ...roles: Role[]): boolean {
-  return flows.some(({ role }) => roles.includes(role));
-}
-
-/** The share of the energy that is unaccounted for. A flow that the file lacks can take up one side of it. */
-function errorOf(flows: Flow[], isStrict = false): number {
-  const mayExceed = !isStrict && !(has(flows, 'home') && has(flows, 'grid', 'grid-export'));
-  const mayFallShort = !isStrict && !(has(flows, 'grid', 'grid-import') && has(flows, 'solar'));
-  const sides = flows.map(({ role }) => sideOf(role));
-  let [missingWh, allWh] = [0, 0];
-  for (let bin = 0; bin < (flows[0]?.wh.length ?? 0); bin++) {
-    let [surplusWh, sizeWh] = [0, 0];
-    for (const [index, { wh }] of flows.entries()) {
-      surplusWh += (wh[bin] ?? 0) * (sides[index] ?? 0);
-      sizeWh += Math.abs(wh[bin] ?? 0) / 2;
-    }
-    if (Number.isNaN(surplusWh)) continue;
-    missingWh += (surplusWh > 0 ? mayExceed : mayFallShort) ? 0 : Math.abs(surplusWh);
-    allWh += sizeWh;
-  }
-  return allWh > 0 ? missingWh / allWh : Number.NaN;
-}
 
 export class Balance {
   private readonly grid: Grid;
@@ -158,7 +117,7 @@ export class Balance {
     if (!this.isLongEnough || this.doubtsDirections()) return [];
     const error = errorOf(this.flows, this.isClosed && has(this.flows, 'solar'));
     if (!(error > (this.isClosed ? BALANCED : UNBALANCED))) return this.checkHybrid(error);
-    const better = this.amendments()
+    const better = amendmentsOf(this.flows, this.grid, this.isClosed)
       .map((amendment) => ({ ...amendment, error: this.leastError(amendment.flows, this.isClosed, undefined, true) }))
       .filter((amendment) => amendment.error < Math.min(BALANCED, error / 5))
       .sort((a, b) => a.error - b.error)[0];
@@ -280,67 +239,4 @@ export class Balance {
     }
     return Math.min(...choices.map((choice) => errorOf(choice, isStrict)));
   }
-
-  /** The readings that differ from the headings' by one mistake: two roles swapped, a wrong sign, or a wrong unit. */
-  private amendments(): Amendment[] {
-    const { flows, grid } = this;
-    const replacing = (...pairs: [Flow, Flow][]): Flow[] => flows.map((flow) => new Map(pairs).get(flow) ?? flow);
-    const swaps = flows.flatMap((one, index) =>
-      flows
-        .slice(index + 1)
-        .filter((other) => !isTwoWay(one.role) && !isTwoWay(other.role) && sideOf(one.role) !== sideOf(other.role))
-        .map(
-          (other): Amendment => ({
-            flows: replacing([one, { ...one, role: other.role }], [other, { ...other, role: one.role }]),
-            changes: [
-              [one.columns, { roles: [other.role, one.role] }],
-              [other.columns, { roles: [one.role, other.role] }],
-            ],
-          }),
-        ),
-    );
-    const signs = flows
-      .filter(({ role }) => isTwoWay(role))
-      .map(
-        (flow): Amendment => ({
-          flows: replacing([flow, reversed(flow)]),
-          changes: [[flow.columns, { negate: !flow.columns[0]?.negate }]],
-        }),
-      );
-    if (!this.isClosed) return [...swaps, ...signs];
-    const units = flows.flatMap((flow) => {
-      const headed = measureOf(flow.columns[0] as Column);
-      return mistakenFor(headed).map(
-        (measure): Amendment => ({
-          flows: replacing([flow, { ...flow, wh: binnedWh(flow.columns, grid, measure) }]),
-          changes: [[flow.columns, { measures: [measure, headed] }]],
-        }),
-      );
-    });
-    const outputs = flows
-      .filter(({ role }) => role === 'solar' && has(flows, 'battery', 'battery-discharge'))
-      .map(
-        (flow): Amendment => ({
-          flows: flows.filter(({ role }) => !role.startsWith('battery')),
-          changes: [[flow.columns, { roles: [] }]],
-        }),
-      );
-    return [...swaps, ...signs, ...units, ...outputs];
-  }
-}
-
-function isUnsigned({ role, columns }: Flow): boolean {
-  return isTwoWay(role) && columns.every(({ negate }) => negate === undefined);
-}
-
-function mistakenFor({ kind, unit }: Measure): Measure[] {
-  const units: Unit[] = isCounter(kind) ? ['Wh', 'kWh'] : ['W', 'kW', 'Wh', 'kWh'];
-  const kindOf = (other: Unit): Kind => (isCounter(kind) ? kind : isPowerUnit(other) ? 'power' : 'energy');
-  return units.filter((other) => other !== unit).map((other) => ({ kind: kindOf(other), unit: other }));
-}
-
-/** Zero for a flow whose readings do not show the home's day. */
-function dayOfFlow({ columns }: Flow): { night: number; noon: number } {
-  const days = columns.flatMap((column) => (column.trace.toLocalMs === undefined ? [] : (dayOf(column) ?? [])));
-  return { night: sumOf(days, (day) => day.night), noon: sumOf(days, (day) => day.noon) };
 }
