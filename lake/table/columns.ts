@@ -36,7 +36,11 @@ export function typedValue(field: Field, value: Value | null): RawSql {
 }
 
 export function whereAll(conditions: readonly Condition[]): RawSql {
-  return conditions.length === 0 ? raw('') : sql` WHERE ${joinSql(conditions.map(predicate), ' AND ')}`;
+  return conditions.length === 0 ? raw('') : sql` WHERE ${allOf(conditions)}`;
+}
+
+export function allOf(conditions: readonly Condition[]): RawSql {
+  return joinSql([sql`true`, ...conditions.map(predicate)], ' AND ');
 }
 
 function predicate({ field, ranges }: Condition): RawSql {
