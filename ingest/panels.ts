@@ -6,6 +6,7 @@ import { sql } from '../lake/sql.js';
 import type { Lake, WriteResult } from '../lake/types.js';
 import { firstUnloadedDay } from '../models/days/days.js';
 import { model } from '../models/model.js';
+import type { ModelRatings } from '../models/raw/panel-output.js';
 import { reviseVersions, type Version } from '../models/versions.js';
 import type { HomeConfig } from '../schemas/config/home.js';
 import type { PanelConfig } from '../schemas/config/panel.js';
@@ -13,13 +14,8 @@ import { loadDays } from '../schemas/tables/accounting.js';
 import { solarPanel } from '../schemas/tables/raw.js';
 import { solarPanelVersions } from '../schemas/tables/state.js';
 
-export interface PanelRatings {
+export interface PanelRatings extends ModelRatings {
   is_retired: boolean;
-  capacity_kwh: number;
-  intensity_power_rating: number;
-  temperature_power_rating: number;
-  noct_c: number;
-  temperature_coefficient_per_c: number;
 }
 
 /** A row of `solar_panel_versions`. */
@@ -83,13 +79,4 @@ export async function buildSolarPanel(lake: Lake, session: Session, homeId: numb
   return lake.replace(session, solarPanel, [partition], async () =>
     model('raw/solar_panel', { solar_panel_versions: await lake.scan(session, solarPanelVersions, partition) }),
   );
-}
-
-/** The versions that derive output from the weather on any day from `firstDate` to `lastDate`. */
-export function modelledPanels(versions: PanelVersion[], firstDate: LocalDate, lastDate = firstDate): PanelVersion[] {
-  return versions.filter((version, index) => {
-    const next = versions[index + 1];
-    const hasEnded = next?.id === version.id && next.since <= firstDate;
-    return !version.is_metered && !version.is_retired && version.since <= lastDate && !hasEnded;
-  });
 }

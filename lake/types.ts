@@ -4,6 +4,7 @@ import type { DataFile } from './format/manifest.js';
 import type { Partition } from './format/partitions.js';
 import type { Filter } from './format/pruning.js';
 import type { Scalar } from './format/values.js';
+import type { RowGroup } from './parquet/row-group.js';
 import type { RawSql } from './sql.js';
 import type { Storage } from './storage/storage.js';
 import type { TableStore } from './table/store.js';
@@ -44,6 +45,8 @@ export interface Table extends ReadableTable {
     query: RawSql,
     options?: WriteOptions,
   ): Promise<DataFile | undefined>;
+  /** As `writeFile`, for rows that `encodeRowGroup` has encoded with the table's declared columns. */
+  writeRowGroups(session: Session, partition: Partition, groups: readonly RowGroup[]): Promise<DataFile>;
   /** As `writeFile`, for rows of any number of partitions: each gets files of its own, in grain order. */
   writeFiles(session: Session, query: RawSql): Promise<DataFile[]>;
   /**

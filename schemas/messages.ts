@@ -24,6 +24,9 @@ export const WEATHER_CSV_FIELDS: NumberField[] = [
 /** Despite their names, the fields that end in `_w` are Wh in one second. */
 export const ENERGY_MESSAGE_FIELDS = [energyInStep('current_consumption_w')];
 
+/** A battery that claims more than twice its capacity is misreporting. */
+export const MOST_WH_FOR_A_KWH = 2000;
+
 export const BATTERY_MESSAGE_FIELDS: NumberField[] = [
   { name: 'capacity_kwh', unit: 'kWh', min: 0, max: 1_000_000 },
   energyInStep('max_charge_speed_w'),

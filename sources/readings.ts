@@ -2,8 +2,28 @@ import type { Session } from '../lake/duck.js';
 import type { RawSql } from '../lake/sql.js';
 import type { Storage, StoredFile } from '../lake/storage/storage.js';
 import type { FileOptions } from '../schemas/config/files.js';
+import type { PlainForm } from './scanner/scan.js';
 
-export interface ReadRequest {
+/** The lines of one chunk. */
+export interface PlainText {
+  /** The first few. */
+  readonly start: Buffer;
+  hasMore(): Promise<boolean>;
+  /** Copies the next lines, up to the one that reaches `bytes`, and returns their length. Each ends in a line feed. */
+  copyTo(target: Buffer, bytes: number): Promise<number>;
+}
+
+/** What a reader needs to know of a scanned chunk. The rest is between the scanner and the reader's caller. */
+export interface Scan {
+  rowCount: number;
+  firstUs: number;
+  lastUs: number;
+}
+
+/** Takes a chunk whose every line is plain. It may stop reading at any time and give undefined, to hand the chunk back. */
+export type Scanner<S extends Scan> = (text: PlainText, form: PlainForm) => Promise<S | undefined>;
+
+export interface ReadRequest<S extends Scan = Scan> {
   session: Session;
   storage: Storage;
   file: StoredFile;
@@ -11,6 +31,8 @@ export interface ReadRequest {
   name: string;
   timezone: string;
   options: FileOptions;
+  /** It is offered each chunk first. It starts on the next chunk early only once the caller has had some rows. */
+  scanner?: Scanner<S>;
   /** The checkpoint of the last chunk that an earlier attempt finished, on the same version of the file. */
   resumeAfter?: unknown;
 }
@@ -22,9 +44,12 @@ export interface RejectedRow {
 }
 
 /** A bounded part of a file, as typed rows. */
-export interface Chunk {
-  /** A temporary table, good until the next chunk, in the file's order: `timestamp` (TIMESTAMPTZ), then the values. */
-  rows: RawSql;
+export interface Chunk<S extends Scan = Scan> {
+  /**
+   * What the scanner made of it, or else a temporary table, good until the next chunk, in the file's order: `timestamp`
+   * (TIMESTAMPTZ), then the values.
+   */
+  rows: S | RawSql;
   rowsValid: number;
   rowsRejected: number;
   /** The rejects that are kept: those within the limit for the whole file. */
@@ -43,4 +68,4 @@ export interface ReadSummary {
 }
 
 /** Throws `InputError` when the file cannot be understood or is mostly rejects. */
-export type ReadingsReader = (request: ReadRequest) => AsyncGenerator<Chunk, ReadSummary>;
+export type ReadingsReader = <S extends Scan>(request: ReadRequest<S>) => AsyncGenerator<Chunk<S>, ReadSummary>;

@@ -2,7 +2,8 @@ import type { LocalDate } from '../../common/dates.js';
 import { type UnloadedFile, unloadedFiles } from '../../ingest/loading/find.js';
 import { type FileScope, ledgerOf } from '../../ingest/loading/job.js';
 import { listSourceFiles } from '../../ingest/loading/source-files.js';
-import { modelledPanels, type PanelVersion } from '../../ingest/panels.js';
+import { modelledPanels } from '../../ingest/modelled-panels.js';
+import type { PanelVersion } from '../../ingest/panels.js';
 import { readRows } from '../../lake/rows.js';
 import { solarPanelVersions } from '../../schemas/tables/state.js';
 

@@ -8,7 +8,7 @@ import type { Channel } from '../../schemas/imports/mapping.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { meterReadings } from '../../schemas/tables/imports.js';
 import { READINGS_TABLES } from '../../schemas/tables/raw.js';
-import { BATTERY_ID } from '../../sources/solarx/battery-log.js';
+import { BATTERY_ID } from '../../sources/solarx/battery-names.js';
 import { ZoneOffsets } from '../../sources/time/zone.js';
 import type { HomeScope } from '../scope.js';
 import { LEVEL_FLOW } from './energy/levels.js';

@@ -5,6 +5,7 @@ import type { FileKind } from '../../schemas/streams.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { Ledger } from '../ledger.js';
 import type { HomeScope } from '../scope.js';
+import type { PlainShape } from './scanning/block.js';
 
 /** How one kind of file's readings become rows of a raw table. */
 export interface RawShape {
@@ -15,6 +16,8 @@ export interface RawShape {
   deviceColumn?: string;
   /** `readings` has the reader's columns and those that all raw tables share, for one day. */
   rowsOf(readings: RawSql, date: LocalDate): RawSql;
+  /** The same, for the scanner. */
+  plain: PlainShape;
   rowsPerReading(date: LocalDate): number;
   /** Whatever else decides the rows for these days. When it changes, the file is loaded again. */
   settings(firstDate: LocalDate, lastDate: LocalDate): unknown;

@@ -5,10 +5,13 @@ import type { FileScope } from './job.js';
 
 const SECOND_US = 1_000_000;
 
+/** A log's message holds the energy of its own second, however far away the next one is. */
+export function fixedStepUs({ kind }: FileScope): number | undefined {
+  return kind.source === 'solarx-kafka' ? SECOND_US : undefined;
+}
+
 /** The commonest distance between neighbouring stamps, so that gaps, repeats and the rows' order do not matter. */
 export async function samplingStepUs(scope: FileScope, name: string, rows: RawSql): Promise<number> {
-  // A log's message holds the energy of its own second, however far away the next one is.
-  if (scope.kind.source === 'solarx-kafka') return SECOND_US;
   const [commonest] = await scope.session.rows<{ step_us: number }>(sql`
     WITH stamps AS (SELECT epoch_us("timestamp") AS us FROM ${rows} ORDER BY us),
     steps AS (SELECT us - lag(us) OVER () AS step_us FROM stamps)

@@ -1,7 +1,8 @@
-import { sumOf } from '../../common/collections.js';
+import { groupBy, sumOf } from '../../common/collections.js';
+import type { LocalDate } from '../../common/dates.js';
 import { InputError } from '../../common/errors.js';
 import { counted } from '../../common/text.js';
-import { identifier, type RawSql, sql } from '../../lake/sql.js';
+import { identifier, RawSql, sql } from '../../lake/sql.js';
 import type { StoredFile } from '../../lake/storage/storage.js';
 import type { Table } from '../../lake/types.js';
 import type { Chunk, ReadSummary } from '../../sources/readings.js';
@@ -11,8 +12,9 @@ import type { LoadRecord } from '../ledger.js';
 import { Checkpoint, type Progress } from './checkpoint.js';
 import { splitByDay } from './chunk-days.js';
 import { settingsOf } from './inspect.js';
-import type { LoadJob } from './job.js';
-import { samplingStepUs } from './sampling-step.js';
+import type { LoadJob, Part } from './job.js';
+import { fixedStepUs, samplingStepUs } from './sampling-step.js';
+import { areInOrder, type ScannedChunk, scannerOf, spanOf } from './scanning/scanner.js';
 import { fileIdOf } from './source-files.js';
 
 /** A source file turned into data files of its raw table, none of them committed yet. */
@@ -36,7 +38,8 @@ export async function stageFile(job: LoadJob, name: string, stored: StoredFile):
     rejects: [],
   };
   const request = { session, storage: lake.storage, file: stored, name, timezone: home.timezone, options: home.files };
-  const chunks = READERS[job.kind.name]({ ...request, resumeAfter: progress.resumeAfter });
+  const scanner = scannerOf(job, fileIdOf(name), () => progress.stepUs);
+  const chunks = READERS[job.kind.name]({ ...request, scanner, resumeAfter: progress.resumeAfter });
   try {
     for (let next = await chunks.next(); ; next = await chunks.next()) {
       if (next.done) {
@@ -60,39 +63,74 @@ export async function stageFile(job: LoadJob, name: string, stored: StoredFile):
   }
 }
 
-async function stageChunk(job: LoadJob, table: Table, name: string, chunk: Chunk, progress: Progress): Promise<void> {
-  const { session, home, kind } = job;
+/** The readings of a chunk that fall on one local day, and how to write them. */
+interface DayToWrite {
+  date: LocalDate;
+  rowCount: number;
+  write(): Promise<Omit<Part, 'date' | 'rowsByFileId'>>;
+}
+
+async function stageChunk(
+  job: LoadJob,
+  table: Table,
+  name: string,
+  { rows, ...chunk }: Chunk<ScannedChunk>,
+  progress: Progress,
+): Promise<void> {
   progress.rowsRejected += chunk.rowsRejected;
   progress.rejects.push(...chunk.rejects);
   if (chunk.rowsValid === 0) return;
-  progress.stepUs ??= await samplingStepUs(job, name, chunk.rows);
-  const days = await splitByDay(session, chunk.rows, home.timezone);
+  const isScanned = !(rows instanceof RawSql);
+  progress.stepUs ??= isScanned ? rows.stepUs : (fixedStepUs(job) ?? (await samplingStepUs(job, name, rows)));
+  const days = isScanned ? scannedDays(job, table, rows) : await checkedDays(job, table, name, rows, progress.stepUs);
   for (const { date, rowCount } of days) {
     progress.validRowsByDate[date] = (progress.validRowsByDate[date] ?? 0) + rowCount;
   }
   refuseTooManyDays(name, Object.keys(progress.validRowsByDate));
+  for (const { date, write } of days) {
+    const part = await write();
+    progress.parts.push({ date, ...part, rowsByFileId: { [fileIdOf(name)]: part.file.rowCount } });
+  }
+}
 
-  const fileId = fileIdOf(name);
+function scannedDays({ session, home }: LoadJob, table: Table, chunk: ScannedChunk): DayToWrite[] {
+  return [...groupBy(chunk.stretches, ({ date }) => date)].map(([date, stretches]) => ({
+    date,
+    rowCount: sumOf(stretches, ({ rowCount }) => rowCount),
+    write: async () => {
+      const groups = stretches.map(({ group }) => group);
+      const file = await table.writeRowGroups(session, { home_id: home.id, local_date: date }, groups);
+      return { file, ...spanOf(stretches), isDistinct: areInOrder(stretches) };
+    },
+  }));
+}
+
+async function checkedDays(
+  job: LoadJob,
+  table: Table,
+  name: string,
+  rows: RawSql,
+  stepUs: number,
+): Promise<DayToWrite[]> {
+  const { session, home, kind } = job;
   // As an ENUM the source costs nothing to write; as text it is hashed once for every row.
   const source = sql`${kind.source}::ENUM(${kind.source})`;
-  for (const { date, firstUs, lastUs, isInOrder, readings } of days) {
-    const withOrigin = sql`(
-      SELECT *, ${home.id} AS home_id, ${source} AS source, ${fileId} AS file_id, ${progress.stepUs} AS duration_us
-      FROM ${readings})`;
-    const partition = { home_id: home.id, local_date: date };
-    const file = await table.writeFile(session, partition, job.shape.rowsOf(withOrigin, date), {
-      isBulk: kind.source === 'internal',
-    });
-    if (!file) throw new Error(`The readings of ${name} for ${date} gave no rows`);
-    progress.parts.push({
-      date,
-      file,
-      firstUs,
-      lastUs,
-      isDistinct: isInOrder || (await areDistinct(job, readings)),
-      rowsByFileId: { [fileId]: file.rowCount },
-    });
-  }
+  const days = await splitByDay(session, rows, home.timezone);
+  return days.map(({ date, rowCount, firstUs, lastUs, isInOrder, readings }) => ({
+    date,
+    rowCount,
+    write: async () => {
+      const withOrigin = sql`(
+        SELECT *, ${home.id} AS home_id, ${source} AS source, ${fileIdOf(name)} AS file_id, ${stepUs} AS duration_us
+        FROM ${readings})`;
+      const partition = { home_id: home.id, local_date: date };
+      const file = await table.writeFile(session, partition, job.shape.rowsOf(withOrigin, date), {
+        isBulk: kind.source === 'internal',
+      });
+      if (!file) throw new Error(`The readings of ${name} for ${date} gave no rows`);
+      return { file, firstUs, lastUs, isDistinct: isInOrder || (await areDistinct(job, readings)) };
+    },
+  }));
 }
 
 async function areDistinct({ session, shape }: LoadJob, readings: RawSql): Promise<boolean> {

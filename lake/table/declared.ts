@@ -8,6 +8,7 @@ import { declaredSchema, declaredSpec, migration, newMetadata } from '../format/
 import type { ContentFile } from '../format/manifest.js';
 import { currentSchema, type Field, findSnapshot, type PartitionSpec, specOf } from '../format/metadata.js';
 import { type BoundField, bindSpec, keyOf, type Tuple, tupleOf } from '../format/partitions.js';
+import type { RowGroup } from '../parquet/row-group.js';
 import { identifier, type RawSql, sql } from '../sql.js';
 import type { DataFile, Partition, Table, WriteOptions, WriteResult } from '../types.js';
 import { filesNotIn, overwrite } from './overwrite.js';
@@ -49,6 +50,10 @@ export class DeclaredTable extends TableReader implements Table {
     options?: WriteOptions,
   ): Promise<DataFile | undefined> {
     return (await this.writer(session)).writeFile(tupleOf(this.partitionFields, partition), query, options);
+  }
+
+  async writeRowGroups(session: Session, partition: Partition, groups: readonly RowGroup[]): Promise<DataFile> {
+    return (await this.writer(session)).writeRowGroups(tupleOf(this.partitionFields, partition), groups);
   }
 
   writeFiles(session: Session, query: RawSql): Promise<DataFile[]> {

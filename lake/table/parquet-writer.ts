@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { unlinkSync } from 'node:fs';
+import { sumOf } from '../../common/collections.js';
 import { sideBySide } from '../../common/side-by-side.js';
 import type { LoadedTable } from '../catalog/catalog.js';
 import { mapConcurrently } from '../concurrency.js';
@@ -9,11 +10,12 @@ import type { Field } from '../format/metadata.js';
 import { type BoundField, partitionOf, type Tuple, transform } from '../format/partitions.js';
 import { boundsOf } from '../format/pruning.js';
 import { compareValues } from '../format/values.js';
+import type { RowGroup } from '../parquet/row-group.js';
 import { identifier, type RawSql, sql } from '../sql.js';
 import { joinLocation } from '../storage/locations.js';
 import type { Storage } from '../storage/storage.js';
 import type { WriteOptions } from '../types.js';
-import { metricsOf } from './column-metrics.js';
+import { metricsOf, metricsOfRowGroups } from './column-metrics.js';
 import { duckType, typedValue } from './columns.js';
 import { partitionFields } from './planning.js';
 
@@ -64,6 +66,18 @@ export class ParquetWriter {
     const file = this.describe(copied, tuple, enums, fields);
     this.checkPartition(file);
     return this.store(copied, file);
+  }
+
+  async writeRowGroups(tuple: Tuple, groups: readonly RowGroup[]): Promise<ContentFile> {
+    // Loaded here, so that a command that only reads starts without it.
+    const { parquetFile } = await import('../parquet/file.js');
+    const bytes = parquetFile(this.fields, groups);
+    const rowCount = sumOf(groups, (group) => group.rowCount);
+    const metrics = this.fields.map((field) => [field.id, metricsOfRowGroups(field, groups)]);
+    const file = this.newFile(tuple, { rowCount, sizeBytes: bytes.length, metrics: Object.fromEntries(metrics) });
+    this.checkPartition(file);
+    await this.storage.write(file.location, bytes);
+    return file;
   }
 
   /** `query` has exactly the table's columns and `PARTITION_NUMBER`, an index into `tuples`. */
@@ -145,15 +159,18 @@ export class ParquetWriter {
       const facts = { min: members?.[0], max: members?.at(-1), ...Object.fromEntries(found) };
       return [field.id, metricsOf(field, copied.count, facts)];
     });
+    const [rowCount, sizeBytes] = [copied.count, copied.file_size_bytes];
+    return this.newFile(tuple, { rowCount, sizeBytes, metrics: Object.fromEntries(metrics) });
+  }
+
+  private newFile(tuple: Tuple, content: Pick<ContentFile, 'rowCount' | 'sizeBytes' | 'metrics'>): ContentFile {
     return {
+      ...content,
       location: joinLocation(this.table.location, 'data', this.folderOf(tuple), `${randomUUID()}.parquet`),
-      rowCount: copied.count,
-      sizeBytes: copied.file_size_bytes,
       writtenAfter: this.table.metadata['last-sequence-number'],
       format: 'PARQUET',
       specId: this.table.metadata['default-spec-id'],
       partition: tuple,
-      metrics: Object.fromEntries(metrics),
     };
   }
 

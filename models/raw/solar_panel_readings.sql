@@ -1,7 +1,8 @@
 -- Each panel's output from the weather, by the linear PVWatts model with the cell temperature from the NOCT:
 --   cell °C = temp + G × (noct − 20) / 800
 --   W = max(0, capacity × 1000 × G / intensity rating × (1 + coefficient × (cell °C − temperature rating)))
--- This runs 50 million times for a 5 ms day, so each panel's constants are multiplied out beforehand, and
+-- panel-output.ts does the same for the scanner, and must give the same bits.
+-- This runs millions of times for a 5 ms day, so each panel's constants are multiplied out beforehand, and
 -- max(0, x) is written (x + |x|) / 2, which is exact and much quicker than greatest(); hence the / 4.
 WITH panels AS (
   SELECT

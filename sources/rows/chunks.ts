@@ -1,6 +1,5 @@
 import { constants } from 'node:fs';
-import { open, rm } from 'node:fs/promises';
-import type { Session } from '../../lake/duck.js';
+import { open } from 'node:fs/promises';
 import { exactPath, type RawSql, sql } from '../../lake/sql.js';
 import type { TextCursor } from '../text/cursor.js';
 import { LINE_FEED } from '../text/encoding.js';
@@ -12,17 +11,19 @@ const SUBSTITUTE = 0x1a;
 /** A byte of a code page can become three of UTF-8. */
 const SCRATCH_LINE_BYTES = 3 * LIMITS.lineBytes + 16;
 
-/** Whole lines of a file, copied to a local file because DuckDB cannot read a range of bytes. */
-export interface ScratchChunk {
-  path: string;
+/** Whole lines of a file. */
+export interface ChunkPlace {
   /** Where it starts and ends in the file's text. */
   offset: number;
   endOffset: number;
-  firstLine: string;
-  hasQuoteOrUnderscore: boolean;
   isLast: boolean;
   /** A half-written last line was left out. */
   isCutShort: boolean;
+}
+
+/** A chunk that has been copied to a local file, because DuckDB cannot read a range of bytes. */
+export interface ScratchChunk extends ChunkPlace {
+  path: string;
 }
 
 export interface ChunkOptions {
@@ -43,44 +44,23 @@ export function linesOf(chunk: ScratchChunk): RawSql {
   return sql`SELECT coalesce(text, '') AS text FROM ${lines}`;
 }
 
-/** Double buffering: the next chunk is copied while the caller reads this one, which lasts until it asks for more. */
-export async function* scratchChunks(
-  session: Session,
-  cursor: TextCursor,
-  options: ChunkOptions,
-): AsyncGenerator<ScratchChunk> {
-  if (await cursor.isAtEnd()) return;
-  let [path, spare] = [session.scratchPath(), session.scratchPath()];
-  let next = copyChunk(cursor, path, options);
-  try {
-    for (let chunk = await next; ; chunk = await next) {
-      [path, spare] = [spare, path];
-      if (!chunk.isLast) next = copyChunk(cursor, path, options);
-      // Avoids an unhandled rejection. The failure is thrown when the loop awaits that chunk.
-      next.catch(() => {});
-      yield chunk;
-      if (chunk.isLast) return;
-    }
-  } finally {
-    await next.catch(() => {});
-    await Promise.all([path, spare].map((used) => rm(used, { force: true })));
-  }
+/** A block of lines, less a half-written last one. */
+export function wholeRecords(block: Buffer, { isUnfinished }: ChunkOptions): Buffer {
+  const ended = block.subarray(0, block.lastIndexOf(LINE_FEED) + 1);
+  return ended.length < block.length && isUnfinished(block.toString('utf8', ended.length)) ? ended : block;
 }
 
-async function copyChunk(cursor: TextCursor, path: string, options: ChunkOptions): Promise<ScratchChunk> {
-  const chunk = { path, offset: cursor.offset, firstLine: '', hasQuoteOrUnderscore: false, isCutShort: false };
+export async function copyChunk(cursor: TextCursor, path: string, options: ChunkOptions): Promise<ScratchChunk> {
+  const chunk = { path, offset: cursor.offset, isCutShort: false };
   // Writing over the old content reuses its pages, which truncating first would give up.
   const file = await open(path, constants.O_WRONLY | constants.O_CREAT, 0o600);
   try {
     let bytes = 0;
     for await (const block of cursor.takeTo(chunk.offset + options.chunkBytes)) {
-      const ended = block.subarray(0, block.lastIndexOf(LINE_FEED) + 1);
-      chunk.isCutShort = ended.length < block.length && options.isUnfinished(block.toString('utf8', ended.length));
-      const lines = chunk.isCutShort ? ended : block;
+      const lines = wholeRecords(block, options);
+      chunk.isCutShort = lines.length < block.length;
       for (let at = lines.indexOf(UNIT_SEPARATOR); at >= 0; at = lines.indexOf(UNIT_SEPARATOR, at))
         lines[at] = SUBSTITUTE;
-      chunk.firstLine ||= lines.toString('utf8', 0, 4096).trimStart().split('\n', 1)[0] ?? '';
-      chunk.hasQuoteOrUnderscore ||= lines.includes(0x22) || lines.includes(0x5f);
       await file.writeFile(lines);
       bytes += lines.length;
     }

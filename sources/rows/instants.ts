@@ -1,10 +1,10 @@
 import { MS_PER_HOUR } from '../../common/dates.js';
 import { joinSql, type RawSql, sql } from '../../lake/sql.js';
+import type { Scan } from '../readings.js';
 import { secondPassRows } from '../time/repeated-hour.js';
 import { type Transition, withinTransitions, ZoneOffsets } from '../time/zone.js';
 import type { ScratchChunk } from './chunks.js';
 import type { CheckedRows, LineFile } from './line-file.js';
-import type { CleanRows } from './strict.js';
 
 const SMALL_FILE_BYTES = 16 * 1024 * 1024;
 const VALUES = sql`* EXCLUDE (line, wall_us, offset_us, device, reason)`;
@@ -71,29 +71,31 @@ export class Instants {
     const { session } = this.file.request;
     const nearby = await session.materialize(sql`
       SELECT 0::BIGINT AS position, 0 AS device, 0::BIGINT AS wall_us, 0::UBIGINT AS content LIMIT 0`);
-    const pass = await this.file.reopen(this.firstRowOffset);
+    const pass = await this.file.reopen(this.firstRowOffset, (scan) => !this.isNearRepeat(scan));
     try {
       for await (const chunk of pass.chunks()) {
-        const rows = await pass.parse(chunk);
-        await session.run(sql`INSERT INTO ${nearby} ${this.nearbyIn(chunk, rows)}`);
-        await session.run(sql`DROP TABLE ${'checked' in rows ? rows.checked : rows.rows}`);
+        if ('scan' in chunk) continue;
+        const rows = await pass.check(chunk);
+        await session.run(sql`INSERT INTO ${nearby} ${this.nearbyIn(chunk, rows)}; DROP TABLE ${rows.checked}`);
       }
     } finally {
-      await pass.cursor.close();
+      await pass.close();
     }
     return nearby;
   }
 
-  private nearbyIn(chunk: ScratchChunk, rows: CleanRows | CheckedRows): RawSql {
+  private isNearRepeat({ firstUs, lastUs }: Scan): boolean {
+    const [fromMs, toMs] = [firstUs / 1000 - this.marginMs, lastUs / 1000 + this.marginMs];
+    return new ZoneOffsets(this.file.timezone, fromMs, toMs).repeats.some(
+      ({ atMs, beforeMs, afterMs }) => fromMs <= atMs + beforeMs - afterMs && toMs >= atMs - (beforeMs - afterMs),
+    );
+  }
+
+  private nearbyIn(chunk: ScratchChunk, rows: CheckedRows): RawSql {
     const { repeats } = new ZoneOffsets(this.file.timezone, rows.fromMs, rows.toMs);
-    const local =
-      'checked' in rows
-        ? sql`SELECT line, device, wall_us, hash(*COLUMNS(${VALUES})) AS content FROM ${rows.checked}
-            WHERE reason IS NULL AND offset_us IS NULL`
-        : sql`SELECT rowid AS line, ${this.file.layout.device?.id ?? 0} AS device,
-            epoch_us("timestamp") + ${rows.offsetMs * 1000} AS wall_us, 0::UBIGINT AS content FROM ${rows.rows}`;
-    return sql`SELECT ${chunk.offset} + line AS position, device, wall_us, content FROM (${local})
-      WHERE ${withinTransitions(repeats, this.marginMs)}`;
+    return sql`
+      SELECT ${chunk.offset} + line AS position, device, wall_us, hash(*COLUMNS(${VALUES})) AS content
+      FROM ${rows.checked} WHERE reason IS NULL AND offset_us IS NULL AND ${withinTransitions(repeats, this.marginMs)}`;
   }
 
   /** Enough rows on either side to show the file's step and direction, even when it has one row an hour. */

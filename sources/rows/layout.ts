@@ -1,7 +1,7 @@
 import type { Session } from '../../lake/duck.js';
 import type { RawSql } from '../../lake/sql.js';
 import type { NumberField } from '../../schemas/messages.js';
-import type { ScratchChunk } from './chunks.js';
+import type { PlainLines } from '../scanner/rows.js';
 
 /** How the lines of one file become cells, once its start has been seen. */
 export interface Layout {
@@ -18,11 +18,8 @@ export interface Layout {
   device?: { id: RawSql; name: RawSql };
   /** Why a row whose numbers are each in range is still impossible, or NULL. */
   problem?: RawSql;
-  /**
-   * The fast path's query: the columns of `cells` except `line`, with the numbers as DOUBLE. Undefined for a chunk that
-   * needs the tolerant path. At a flaw the query may fail or give NULLs, but it must not give a value.
-   */
-  strictCells(chunk: ScratchChunk): RawSql | undefined;
+  /** The lines that the scanner can take. */
+  plain: PlainLines | undefined;
   /** One row for each row of `lines`, whatever it holds. */
   split(lines: RawSql): RawSql;
   /** From the table of `split`: `line` (its rowid), `flaw` (text or NULL), and `stamp` and the numbers as text. */

@@ -1,16 +1,17 @@
+import { rm } from 'node:fs/promises';
 import { InputError } from '../../common/errors.js';
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import { isStreamSegment } from '../../schemas/segments.js';
-import type { ReadRequest } from '../readings.js';
+import type { ReadRequest, Scan, Scanner } from '../readings.js';
 import { TextCursor } from '../text/cursor.js';
 import { decimalEvidenceOf, trimmed } from '../text/number-sql.js';
 import { type DecimalMark, settleDecimalMark } from '../text/numbers.js';
 import { TextFile } from '../text/text-file.js';
 import { settleDateOrder } from '../time/date-order.js';
 import { checkedRows, type Notation } from './checks.js';
-import { linesOf, type ScratchChunk, scratchChunks } from './chunks.js';
+import { type ChunkOptions, type ChunkPlace, copyChunk, linesOf, type ScratchChunk } from './chunks.js';
 import type { Format, Layout } from './layout.js';
-import { type CleanRows, readClean } from './strict.js';
+import { ChunkText } from './plain-text.js';
 
 const START_BYTES = 64 * 1024;
 const CHUNK_LINES = 1_000_000;
@@ -25,15 +26,21 @@ export interface CheckedRows {
   toMs: number;
 }
 
+export interface ScannedPlace<S extends Scan> extends ChunkPlace {
+  scan: S;
+}
+
 /** One pass over a file of one record to a line, a chunk at a time. */
-export class LineFile {
+export class LineFile<S extends Scan = Scan> {
   notation: Notation = {};
   readonly timezone: string;
   /** Nobody can mend a stream segment, so it is never refused: whatever is wrong rejects only its rows. */
   readonly isRefusable: boolean;
+  /** Follows `cursor`, to read again the chunks that the scanner gave up on, so that none has to be kept in memory. */
+  private readonly follower: TextCursor;
 
   private constructor(
-    readonly request: ReadRequest,
+    readonly request: ReadRequest<S>,
     readonly text: TextFile,
     readonly cursor: TextCursor,
     readonly layout: Layout,
@@ -41,6 +48,7 @@ export class LineFile {
   ) {
     this.timezone = layout.timezone ?? request.timezone;
     this.isRefusable = !isStreamSegment(request.name);
+    this.follower = new TextCursor(LineFile.textOf(request).blocks());
   }
 
   static textOf({ storage, file, name, options, session }: ReadRequest): TextFile {
@@ -48,12 +56,12 @@ export class LineFile {
   }
 
   /** Undefined for a file that is empty or blank, which has then been read to its end. */
-  static async open(
-    request: ReadRequest,
+  static async open<S extends Scan>(
+    request: ReadRequest<S>,
     text: TextFile,
     format: Format,
     maxChunkBytes: number,
-  ): Promise<LineFile | undefined> {
+  ): Promise<LineFile<S> | undefined> {
     const cursor = new TextCursor(text.blocks());
     try {
       let start = await cursor.peek(START_BYTES);
@@ -71,28 +79,77 @@ export class LineFile {
     }
   }
 
-  /** Another pass over the same file, from its first row. */
-  async reopen(firstRowOffset: number): Promise<LineFile> {
+  /** Another pass over the same file, from its first row. A scanned chunk that `isEnough` refuses is checked instead. */
+  async reopen(firstRowOffset: number, isEnough: (scan: Scan) => boolean): Promise<LineFile> {
+    const scanner: Scanner<Scan> = async (lines, form) => {
+      const scan = await this.request.scanner?.(lines, form);
+      return scan && isEnough(scan) ? scan : undefined;
+    };
     const text = LineFile.textOf(this.request);
     const cursor = new TextCursor(text.blocks());
     await cursor.skipTo(firstRowOffset);
-    return new LineFile(this.request, text, cursor, this.layout, this.chunkBytes);
+    return new LineFile({ ...this.request, scanner }, text, cursor, this.layout, this.chunkBytes);
   }
 
-  chunks(): AsyncGenerator<ScratchChunk> {
-    const { chunkBytes, layout } = this;
-    return scratchChunks(this.request.session, this.cursor, { chunkBytes, isUnfinished: layout.isUnfinished });
+  /** Each chunk as the scanner took it, or else as a scratch file that lasts until the next is asked for. */
+  async *chunks(): AsyncGenerator<ScannedPlace<S> | ScratchChunk> {
+    let path: string | undefined;
+    let early: Promise<ScannedPlace<S> | number> | undefined;
+    let hasGivenRows = false;
+    try {
+      while (early || !(await this.cursor.isAtEnd())) {
+        const scanned = await (early ?? this.scanNext());
+        early = undefined;
+        if (typeof scanned === 'number') {
+          path ??= this.request.session.scratchPath();
+          yield await this.copyFrom(scanned, path);
+          continue;
+        }
+        // The threads would be idle while the caller stores this chunk.
+        if (hasGivenRows && !scanned.isLast) early = this.scanNext();
+        // Avoids an unhandled rejection. The failure is thrown when the loop awaits that chunk.
+        early?.catch(() => {});
+        yield scanned;
+        hasGivenRows = true;
+      }
+    } finally {
+      await early?.catch(() => {});
+      if (path) await rm(path, { force: true });
+    }
   }
 
-  /** The caller drops the table that comes back. */
-  async parse(chunk: ScratchChunk): Promise<CleanRows | CheckedRows> {
-    const mayHaveCommas = this.layout.delimiter === ';' || this.request.options.decimal === ',';
+  async close(): Promise<void> {
+    await Promise.all([this.cursor.close(), this.follower.close()]);
+  }
+
+  private get chunkOptions(): ChunkOptions {
+    return { chunkBytes: this.chunkBytes, isUnfinished: this.layout.isUnfinished };
+  }
+
+  /** For a chunk that needs the tolerant path, it gives the offset at which that starts. */
+  private async scanNext(): Promise<ScannedPlace<S> | number> {
+    const { cursor, layout, request } = this;
+    const { offset } = cursor;
+    const mayHaveCommas = layout.delimiter === ';' || request.options.decimal === ',';
     const hasPoints = (this.notation.decimal ?? (mayHaveCommas ? ',' : '.')) === '.';
-    const clean = hasPoints ? await readClean(this.request.session, chunk, this.layout, this.timezone) : undefined;
-    return clean ?? this.check(chunk);
+    if (!request.scanner || !layout.plain || !hasPoints) return offset;
+    const text = await ChunkText.at(cursor, this.chunkOptions);
+    const form = { lines: layout.plain, stampZone: this.timezone, homeZone: request.timezone };
+    const scan = await request.scanner(text, form);
+    if (!scan) return offset;
+    return { scan, offset, endOffset: cursor.offset, isCutShort: text.isCutShort, isLast: await cursor.isAtEnd() };
   }
 
-  private async check(chunk: ScratchChunk): Promise<CheckedRows> {
+  private async copyFrom(offset: number, path: string): Promise<ScratchChunk> {
+    if (this.cursor.offset === offset) return copyChunk(this.cursor, path, this.chunkOptions);
+    await this.follower.skipTo(offset);
+    const chunk = await copyChunk(this.follower, path, this.chunkOptions);
+    await this.cursor.skipTo(chunk.endOffset);
+    return chunk;
+  }
+
+  /** The tolerant path. The caller drops the table that comes back. */
+  async check(chunk: ScratchChunk): Promise<CheckedRows> {
     const { layout, notation } = this;
     const { session, name, options } = this.request;
     const split = await session.materialize(layout.split(linesOf(chunk)));

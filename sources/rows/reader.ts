@@ -1,5 +1,5 @@
-import { sql } from '../../lake/sql.js';
-import type { Chunk, ReadingsReader, ReadSummary } from '../readings.js';
+import { RawSql, sql } from '../../lake/sql.js';
+import type { Chunk, ReadingsReader, ReadRequest, ReadSummary, Scan } from '../readings.js';
 import { LineCounter, TextCursor } from '../text/cursor.js';
 import { LIMITS } from '../text/limits.js';
 import type { Notation } from './checks.js';
@@ -16,10 +16,10 @@ interface Checkpoint {
   tally: Tally;
 }
 
-type ChunkRows = Omit<Chunk, 'progress' | 'checkpoint'>;
+type ChunkRows<S extends Scan = Scan> = Omit<Chunk<S>, 'progress' | 'checkpoint'>;
 
 export function readerOf(format: Format, maxChunkBytes = MAX_CHUNK_BYTES): ReadingsReader {
-  return async function* (request): AsyncGenerator<Chunk, ReadSummary> {
+  return async function* <S extends Scan>(request: ReadRequest<S>): AsyncGenerator<Chunk<S>, ReadSummary> {
     const text = LineFile.textOf(request);
     const file = await LineFile.open(request, text, format, maxChunkBytes);
     const isCutShort = file && (yield* new FileReading(file).chunks());
@@ -28,12 +28,12 @@ export function readerOf(format: Format, maxChunkBytes = MAX_CHUNK_BYTES): Readi
   };
 }
 
-class FileReading {
+class FileReading<S extends Scan> {
   private readonly instants: Instants;
   private readonly counter: LineCounter;
   private done: Checkpoint;
 
-  constructor(private readonly file: LineFile) {
+  constructor(private readonly file: LineFile<S>) {
     const { request, cursor } = file;
     this.instants = new Instants(file, cursor.offset);
     this.counter = new LineCounter(new TextCursor(LineFile.textOf(request).blocks()));
@@ -43,31 +43,33 @@ class FileReading {
   }
 
   /** Returns whether a half-written last line was left out. */
-  async *chunks(): AsyncGenerator<Chunk, boolean> {
+  async *chunks(): AsyncGenerator<Chunk<S>, boolean> {
     const { file } = this;
     try {
       // The fingerprint needs the finished part too, so it is read again, though not parsed.
       await file.cursor.skipTo(this.done.offset);
       for await (const chunk of file.chunks()) {
         const progress = file.text.progress;
-        const rows = await this.rowsOf(chunk);
+        const rows =
+          'scan' in chunk
+            ? { rows: chunk.scan, rowsValid: chunk.scan.rowCount, rowsRejected: 0, rejects: [] }
+            : await this.rowsOf(chunk);
         const tally = this.tallyWith(rows);
         if (file.isRefusable) refuseIfMostlyRejects(tally, file.request.name, chunk.isLast ? undefined : progress);
         this.done = { offset: chunk.endOffset, isCutShort: chunk.isCutShort, notation: { ...file.notation }, tally };
         yield { ...rows, progress: chunk.isLast ? 1 : progress, checkpoint: this.done };
-        await file.request.session.run(sql`DROP TABLE IF EXISTS ${rows.rows}`);
+        if (rows.rows instanceof RawSql) await file.request.session.run(sql`DROP TABLE IF EXISTS ${rows.rows}`);
       }
       await this.instants.close();
       return this.done.isCutShort;
     } finally {
-      await Promise.all([file.cursor.close(), this.counter.cursor.close()]);
+      await Promise.all([file.close(), this.counter.cursor.close()]);
     }
   }
 
-  private async rowsOf(chunk: ScratchChunk): Promise<ChunkRows> {
+  private async rowsOf(chunk: ScratchChunk): Promise<ChunkRows<never>> {
     const { session } = this.file.request;
-    const parsed = await this.file.parse(chunk);
-    if (!('checked' in parsed)) return { rows: parsed.rows, rowsValid: parsed.count, rowsRejected: 0, rejects: [] };
+    const parsed = await this.file.check(chunk);
     const rows = await this.instants.place(chunk, parsed);
     const counts = await session.row<Pick<Chunk, 'rowsValid' | 'rowsRejected'>>(sql`
       SELECT count(*) - count(reason) AS "rowsValid", count(reason) AS "rowsRejected" FROM ${parsed.checked}`);

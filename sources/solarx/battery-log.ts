@@ -1,28 +1,20 @@
 import { InputError } from '../../common/errors.js';
 import type { Session } from '../../lake/duck.js';
 import { type RawSql, sql } from '../../lake/sql.js';
-import { BATTERY_MESSAGE_FIELDS } from '../../schemas/messages.js';
+import { BATTERY_MESSAGE_FIELDS, MOST_WH_FOR_A_KWH } from '../../schemas/messages.js';
 import type { Layout } from '../rows/layout.js';
 import { LIMITS } from '../text/limits.js';
+import { BATTERY_ID, LONGEST_NAME } from './battery-names.js';
 import { jsonLinesLayout, NOT_JSON, writtenFields } from './json-lines.js';
 
-const FIRST_HASHED_ID = 1_000_000;
-const HASHED_IDS = 999_000_000;
-const LONGEST_NAME = 200;
-
 const BATTERY = `STRUCT(${BATTERY_MESSAGE_FIELDS.map(({ name }) => `${name} JSON`)}, is_charging VARCHAR, status VARCHAR)`;
-
-/** Only `battery_7` gets the id 7. Names such as `shed_7` and `battery_07` are hashed, so that no two share an id. */
-export const BATTERY_ID = sql`CASE
-  WHEN regexp_full_match(battery_name, 'battery_(0|[1-9]\\d{0,5})') THEN replace(battery_name, 'battery_', '')::INTEGER
-  ELSE (${FIRST_HASHED_ID} + md5_number_upper(battery_name) % ${HASHED_IDS})::INTEGER END`;
 
 const PROBLEM = sql`CASE
   WHEN is_charging IS NULL THEN 'is_charging is missing, or is neither 0 nor 1'
   WHEN coalesce(status, '') = '' THEN 'status is missing'
   WHEN battery_name = '' OR strlen(battery_name) > ${LONGEST_NAME} OR strlen(status) > ${LONGEST_NAME}
     THEN ${`a battery's name and status must have 1 to ${LONGEST_NAME} characters`}
-  WHEN current_energy_wh > 2000 * capacity_kwh THEN 'current_energy_wh is more than twice the capacity' END`;
+  WHEN current_energy_wh > ${MOST_WH_FOR_A_KWH} * capacity_kwh THEN 'current_energy_wh is more than twice the capacity' END`;
 
 /** One row for each battery of a message, and one for a message whose batteries cannot be read. */
 function readings(messages: RawSql): RawSql {
@@ -45,6 +37,7 @@ function readings(messages: RawSql): RawSql {
 
 export function batteryLog(start: string, name: string): Layout {
   return jsonLinesLayout(start, name, {
+    kind: 'battery-log',
     numbers: BATTERY_MESSAGE_FIELDS,
     structure: { batteries: `MAP(VARCHAR, ${BATTERY})` },
     values: sql`battery_name, battery_id, capacity_kwh, max_charge_speed_w, current_energy_wh, is_charging, status,

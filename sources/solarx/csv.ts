@@ -2,8 +2,8 @@ import { InputError } from '../../common/errors.js';
 import type { Session } from '../../lake/duck.js';
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import type { NumberField } from '../../schemas/messages.js';
-import { readScratch, type ScratchChunk } from '../rows/chunks.js';
 import type { Format, Layout } from '../rows/layout.js';
+import type { PlainLines } from '../scanner/rows.js';
 import { csvPatterns, writtenCells } from '../text/csv.js';
 import { trimmed } from '../text/number-sql.js';
 import { type CsvColumns, findColumns, isHeader } from './csv-columns.js';
@@ -18,6 +18,7 @@ class CsvLayout implements Layout {
   readonly delimiter: string;
   readonly timezone: string | undefined;
   readonly values: RawSql;
+  readonly plain: PlainLines | undefined;
 
   constructor(
     private readonly name: string,
@@ -26,18 +27,10 @@ class CsvLayout implements Layout {
   ) {
     ({ head: this.head, delimiter: this.delimiter, timezone: this.timezone } = columns);
     this.values = sql`${numbers.map((field) => identifier(field.name))}`;
-  }
-
-  strictCells(chunk: ScratchChunk): RawSql | undefined {
-    // One stray quote could swallow many lines, and DuckDB would read 1_0 as 10.
-    if (chunk.hasQuoteOrUnderscore) return undefined;
-    const { header, stampIndex, numberIndexes } = this.columns;
-    const types = header.map((_, index) => {
-      const field = this.numbers[numberIndexes.indexOf(index)];
-      if (field) return sql`${field.name}: 'DOUBLE'`;
-      return sql`${index === stampIndex ? 'stamp' : `unread_${index}`}: 'VARCHAR'`;
-    });
-    return sql`SELECT *, NULL AS flaw FROM ${readScratch(chunk, this.delimiter, sql`${types}`)}`;
+    const { delimiter, header, stampIndex, numberIndexes } = columns;
+    // A file may declare any delimiter, even one that also occurs in stamps and numbers.
+    if (!/^[,;\t|]$/.test(delimiter)) return;
+    this.plain = { kind: 'csv', numbers, delimiter, cellCount: header.length, stampIndex, numberIndexes };
   }
 
   /** `header_cells` holds the cells of a line that may be another header. */

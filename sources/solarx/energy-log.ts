@@ -6,6 +6,7 @@ import { jsonLinesLayout, NOT_JSON, writtenFields } from './json-lines.js';
 /** The home's and the solar topic, whose messages have the same fields. */
 export function energyLog(start: string, name: string): Layout {
   return jsonLinesLayout(start, name, {
+    kind: 'energy-log',
     numbers: ENERGY_MESSAGE_FIELDS,
     structure: { current_consumption_w: 'JSON' },
     values: sql`current_consumption_w AS energy_wh`,

@@ -2,9 +2,8 @@ import { InputError } from '../../common/errors.js';
 import { identifier, type RawSql, sql } from '../../lake/sql.js';
 import type { NumberField } from '../../schemas/messages.js';
 import { isStreamSegment } from '../../schemas/segments.js';
-import { linesOf, type ScratchChunk } from '../rows/chunks.js';
 import type { Layout } from '../rows/layout.js';
-import { plainNumber, trimmed } from '../text/number-sql.js';
+import { trimmed } from '../text/number-sql.js';
 
 const STRING = '"(?:[^"\\\\]|\\\\.)*"';
 /** The strings are matched too, so that `//` inside one is left alone. */
@@ -12,6 +11,7 @@ const STRING_OR_COMMENT = `(${STRING})|//.*|/\\*.*?\\*/`;
 const SPACE = ' \t\ufeff\x1a';
 
 export interface MessageShape extends Pick<Layout, 'numbers' | 'values' | 'device' | 'problem' | 'verifySplit'> {
+  kind: 'energy-log' | 'battery-log';
   /** The fields to take besides `time_stamp`, as `json_transform` wants them. */
   structure: Record<string, string>;
   /** From a query of `line` and `message` to `line`, `stamp`, `flaw`, the numbers as JSON, and any other values. */
@@ -32,16 +32,10 @@ export function jsonLinesLayout(start: string, name: string, shape: MessageShape
   }
   const structure = JSON.stringify({ time_stamp: 'VARCHAR', ...shape.structure });
   const messageOf = (text: RawSql): RawSql => sql`json_transform(${text}, ${structure})`;
-  const numbers = shape.numbers
-    .map((field) => identifier(field.name))
-    .map((text) => sql`${plainNumber(text)} AS ${text}`);
   return {
     ...shape,
     head: '',
-    strictCells: (chunk: ScratchChunk): RawSql => {
-      const messages = sql`SELECT 0 AS line, ${messageOf(sql`text`)} AS message FROM (${linesOf(chunk)}) WHERE text <> ''`;
-      return sql`SELECT * REPLACE (${numbers}) FROM (${shape.readings(messages)})`;
-    },
+    plain: { kind: shape.kind, numbers: shape.numbers },
     split: (lines: RawSql): RawSql => sql`
       SELECT text = '' AS is_blank,
         CASE WHEN is_object OR (prefix(text, '{') AND json_valid(text)) THEN ${messageOf(sql`text`)} END AS message

@@ -25,7 +25,7 @@ export function offsetMsAt(timeZone: string, instantMs: number): number {
  */
 export class ZoneOffsets {
   readonly transitions: Transition[] = [];
-  private readonly initialMs: number;
+  readonly initialMs: number;
 
   /** The ends may be instants or wall-clock times, since a day is added on each side. */
   constructor(timeZone: string, fromMs: number, toMs: number) {

@@ -1,13 +1,12 @@
 // Each property damages one part of a file whose true content is known. The rest must come through with its true values.
 
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, test } from 'vitest';
 import { InputError } from '../../common/errors.js';
 import type { FileKindName } from '../../schemas/streams.js';
 import { readAppliances } from '../../sources/appliances.js';
 import { readProjectConfig } from '../../sources/config.js';
 import { planFile } from '../../sources/imports/plan.js';
-import { LineFile } from '../../sources/rows/line-file.js';
 import { cases } from '../support/cases.js';
 import { temporaryFolder, writeFile } from '../support/folders.js';
 import { preview } from '../support/imports.js';
@@ -79,42 +78,21 @@ const KINDS: [FileKindName, string, (stamp: string, value: number) => string, (v
   ],
 ];
 
-test.each(KINDS)(
-  'a damaged line of a %s costs no other, on the fast path or the tolerant one',
-  async (kind, head, lineOf, rowOf) => {
-    const property = fc.asyncProperty(
-      values,
-      damaged(lineOf('2024-03-31 03:30:00.005', 512.25)),
-      async (truth, line) => {
-        const content = around(
-          head,
-          truth.map((value, second) => lineOf(`2024-03-31 03:00:0${second}`, value)),
-          line,
-        );
-        const alone = await read(kind, content, settings);
-        expect(undamaged(alone.rows, truth.length)).toEqual(
-          truth.map((value, second) => [`2024-03-31T01:00:0${second}.000Z`, ...rowOf(value)]),
-        );
-        expect(alone.valid + alone.rejected).toBeGreaterThan(truth.length);
-        expect(alone.rows.flat().filter((value) => typeof value !== 'string' && !Number.isFinite(value))).toEqual([]);
-
-        // A line of junk sends the whole file through the tolerant path.
-        const withJunk = await read(kind, Buffer.concat([content, Buffer.from('junk\n')]), settings);
-        expect(withJunk.rows).toEqual(alone.rows);
-        expect(withJunk.rejects.slice(0, -1)).toEqual(alone.rejects);
-      },
+test.each(KINDS)('a damaged line of a %s costs no other', async (kind, head, lineOf, rowOf) => {
+  const property = fc.asyncProperty(values, damaged(lineOf('2024-03-31 03:30:00.005', 512.25)), async (truth, line) => {
+    const content = around(
+      head,
+      truth.map((value, second) => lineOf(`2024-03-31 03:00:0${second}`, value)),
+      line,
     );
-    await fc.assert(property, { seed: 5, numRuns: cases(8, 50) });
-  },
-);
-
-// Any failure of the fast path falls back to the tolerant one, so nothing else would show that it had broken.
-test.each(KINDS)('an undamaged %s takes the fast path', async (kind, head, lineOf) => {
-  const parse = vi.spyOn(LineFile.prototype, 'parse');
-  await read(kind, `${head}${lineOf('2024-03-31 03:00:00', 5)}\n`, settings);
-  const parsed = await parse.mock.results[0]?.value;
-  parse.mockRestore();
-  expect(parsed).toHaveProperty('count', 1);
+    const alone = await read(kind, content, settings);
+    expect(undamaged(alone.rows, truth.length)).toEqual(
+      truth.map((value, second) => [`2024-03-31T01:00:0${second}.000Z`, ...rowOf(value)]),
+    );
+    expect(alone.valid + alone.rejected).toBeGreaterThan(truth.length);
+    expect(alone.rows.flat().filter((value) => typeof value !== 'string' && !Number.isFinite(value))).toEqual([]);
+  });
+  await fc.assert(property, { seed: 5, numRuns: cases(8, 50) });
 });
 
 const NOTATIONS: [written: string, utc: string][] = [

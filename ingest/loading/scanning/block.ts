@@ -1,0 +1,97 @@
+// What a scanning thread does: a block of lines becomes row groups of a raw table. Every thread loads this file's
+// imports, so they are kept few.
+import { dateOfEpochDay, type LocalDate } from '../../../common/dates.js';
+import { type ColumnValues, encodeRowGroup, type RowBatch, type RowGroup } from '../../../lake/parquet/row-group.js';
+import { modelOutput } from '../../../models/raw/panel-output.js';
+import type { Column } from '../../../schemas/table.js';
+import type { Labels } from '../../../sources/scanner/rows.js';
+import { type PlainForm, type PlainReadings, scanLines } from '../../../sources/scanner/scan.js';
+import { modelledPanels } from '../../modelled-panels.js';
+import type { PanelVersion } from '../../panels.js';
+
+/** The twin of `RawShape.rowsOf`, as plain JSON. A reading's labels become the columns of their names. */
+export interface PlainShape {
+  /** The columns that take one of the file's numbers, and that number's name. */
+  numbers: Record<string, string>;
+  constants?: Record<string, number | string>;
+  /** Set for weather: each of these that is modelled on a reading's day gets a row. */
+  panels?: PanelVersion[];
+}
+
+export interface BlockRequest {
+  form: PlainForm;
+  shape: PlainShape;
+  columns: Pick<Column, 'name' | 'type'>[];
+  stepUs: number;
+}
+
+/** Readings in a row that fall on one local day. */
+export interface ScannedStretch {
+  date: LocalDate;
+  rowCount: number;
+  firstUs: number;
+  lastUs: number;
+  /** As in `ChunkDay`. */
+  isInOrder: boolean;
+  /** How many readings follow the one before by exactly the step. */
+  rowsAtStep: number;
+  group: RowGroup;
+}
+
+let outputsWh = new Float64Array(0);
+
+/** Undefined if the tolerant reader is needed. The lines are the first `end` bytes, as for `scanLines`. */
+export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): ScannedStretch[] | undefined {
+  const stretches: ScannedStretch[] = [];
+  const days = scanLines(bytes, end, request.form);
+  for (const readings of days ?? []) {
+    const date = dateOfEpochDay(readings.epochDay);
+    const batches = batchesOf(readings, date, request);
+    if (batches.length === 0) return undefined;
+    const group = encodeRowGroup(request.columns, batches);
+    const time = group.columns.find(({ name }) => name === 'timestamp');
+    const [rowCount, firstUs, lastUs] = [readings.instantsUs.length, Number(time?.min), Number(time?.max)];
+    stretches.push({ date, rowCount, firstUs, lastUs, ...orderOf(readings, request.stepUs), group });
+  }
+  return days && stretches;
+}
+
+function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs }: BlockRequest): RowBatch[] {
+  const rowCount = readings.instantsUs.length;
+  const numberOf = (name: string): Float64Array => readings.numbers[name] as Float64Array;
+  const columns: Record<string, ColumnValues> = {
+    timestamp: readings.instantsUs,
+    '15_minutes_interval': readings.slots,
+    local_date: readings.epochDay,
+    duration_us: stepUs,
+    ...shape.constants,
+    ...Object.fromEntries(Object.entries(shape.numbers).map(([column, name]) => [column, numberOf(name)])),
+    ...labelColumns(readings.labels),
+  };
+  if (!shape.panels) return [{ rowCount, columns }];
+
+  const panels = modelledPanels(shape.panels, date);
+  const weather = { irradiance: numberOf('solar_intensity'), celsius: numberOf('temp'), durationUs: stepUs };
+  if (outputsWh.length < panels.length * rowCount) outputsWh = new Float64Array(2 * panels.length * rowCount);
+  return panels.map((panel, index) => {
+    const generation_power_wh = modelOutput(panel, weather, outputsWh.subarray(index * rowCount).subarray(0, rowCount));
+    return { rowCount, columns: { ...columns, panel_id: panel.id, generation_power_wh } };
+  });
+}
+
+function labelColumns(labels: Labels[]): Record<string, ColumnValues> {
+  const lengths = labels.map(() => 1);
+  const names = Object.keys(labels[0] ?? {});
+  return Object.fromEntries(names.map((name) => [name, { values: labels.map((row) => row[name] ?? ''), lengths }]));
+}
+
+function orderOf(readings: PlainReadings, stepUs: number): Pick<ScannedStretch, 'isInOrder' | 'rowsAtStep'> {
+  const { instantsUs, continuesLine } = readings;
+  let [isInOrder, rowsAtStep] = [true, 0];
+  for (let row = 1; row < instantsUs.length; row++) {
+    const moveUs = (instantsUs[row] as number) - (instantsUs[row - 1] as number);
+    if (moveUs === stepUs) rowsAtStep++;
+    else if (moveUs <= 0 && !continuesLine[row]) isInOrder = false;
+  }
+  return { isInOrder, rowsAtStep };
+}
