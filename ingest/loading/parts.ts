@@ -27,9 +27,9 @@ export async function describePart(job: LoadJob, table: Table, date: LocalDate, 
   };
 }
 
-/** Groups a day's parts so that no instant can be in two groups. */
-export function clusterByTime(parts: readonly Part[]): Part[][] {
-  if (rowsIn(parts) <= MERGE_ROWS) return parts.length === 0 ? [] : [[...parts]];
+/** Groups a day's parts so that no instant can be in two groups. A small day is one group, unless it `isGrowing`. */
+export function clusterByTime(parts: readonly Part[], isGrowing: boolean): Part[][] {
+  if (!isGrowing && rowsIn(parts) <= MERGE_ROWS) return parts.length === 0 ? [] : [[...parts]];
   const clusters: Part[][] = [];
   let lastUs = Number.NEGATIVE_INFINITY;
   for (const part of parts.toSorted((a, b) => a.firstUs - b.firstUs)) {

@@ -1,6 +1,7 @@
 import { sumOf } from '../../common/collections.js';
 import type { LocalDate } from '../../common/dates.js';
 import type { DataFile, Table } from '../../lake/types.js';
+import { isStreamSegment } from '../../schemas/segments.js';
 import type { DayRecord } from '../ledger.js';
 import { revisionOf } from './inspect.js';
 import type { LoadJob, Part } from './job.js';
@@ -66,8 +67,10 @@ export async function rebuildDay(job: LoadJob, table: Table, day: StoredDay, fil
   const parts: Part[] = [];
   const conflicts: Merged['conflicts'] = [];
   const written: DataFile[] = [];
+  // Joining a stream's parts would write the whole day again for each batch. Upkeep joins them.
+  const isGrowing = files.some((file) => isStreamSegment(file.name));
 
-  for (const cluster of clusterByTime([...surviving, ...allStaged])) {
+  for (const cluster of clusterByTime([...surviving, ...allStaged], isGrowing)) {
     const stored = cluster.filter((part) => surviving.includes(part));
     const staged = cluster.filter((part) => !surviving.includes(part));
     const dropsNothing = stored.every((part) => replacedRows(part) === 0);

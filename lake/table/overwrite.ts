@@ -68,7 +68,7 @@ export function filesNotIn(files: readonly ContentFile[], others: readonly Conte
   return files.filter((file) => !locations.has(file.location));
 }
 
-function isSameFiles(a: readonly ContentFile[], b: readonly ContentFile[]): boolean {
+export function isSameFiles(a: readonly ContentFile[], b: readonly ContentFile[]): boolean {
   return a.length === b.length && filesNotIn(a, b).length === 0;
 }
 

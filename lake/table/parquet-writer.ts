@@ -88,7 +88,8 @@ export class ParquetWriter {
         return this.store(copied, this.describe(copied, tuple, new Map()));
       });
     if (tuples.length === 1) {
-      return storeAll(await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, USUAL_OPTIONS));
+      const copies = await this.copy(sql`SELECT * EXCLUDE (${PARTITION_NUMBER}) FROM (${query})`, USUAL_OPTIONS);
+      return storeAll(copies.filter(({ count }) => count > 0));
     }
     if (tuples.length <= PARTITIONS_AT_ONCE) return storeAll(await this.copy(query, PARTITIONED_OPTIONS));
 

@@ -7,7 +7,19 @@ import { identifier, joinSql, type RawSql, sql } from '../sql.js';
 import type { WriteResult } from '../types.js';
 import { columnList, partitionKey } from './columns.js';
 import type { DeclaredTable } from './declared.js';
-import { countByPartition, type KeyTexts, tupleOfKey, withStagedRows, writePartitions } from './staged-rows.js';
+import { isSameFiles } from './overwrite.js';
+import { applySmallChange, mayBeSmall } from './small-change.js';
+import {
+  countByPartition,
+  isInPartition,
+  type KeyTexts,
+  tupleOfKey,
+  withStagedRows,
+  writePartitions,
+} from './staged-rows.js';
+
+/** Each costs a few queries, which a change to many partitions would feel. */
+const MAX_SMALL_CHANGES = 8;
 
 export async function replacePartitions(
   session: Session,
@@ -68,17 +80,21 @@ async function commitRows(
     throw new Error(`Rows for ${table.declaration.name} fall outside the partitions named, in ${partition}.`);
   }
   const stored = groupBy(before, (file) => keyOf(file.partition));
-  const ofEqualCount = counts.flatMap(({ key, rowCount }) => {
-    const files = stored.get(keyOf(key)) ?? [];
-    return sumOf(files, (file) => file.rowCount) === rowCount ? files : [];
-  });
-  const kept = await unchangedFiles(session, table, ofEqualCount, rows);
-  const keptKeys = new Set(kept.map((file) => keyOf(file.partition)));
-  const changed = counts.map(({ key }) => key).filter((key) => !keptKeys.has(keyOf(key)));
-  if (changed.length === 0 && kept.length === before.length) {
-    return { changed: false, rowCount: sumOf(counts, ({ rowCount }) => rowCount) };
+  const changes = counts.map((count) => ({ ...count, files: stored.get(keyOf(count.key)) ?? [] }));
+  const mayKeepFiles = changes.length <= MAX_SMALL_CHANGES ? changes.filter(mayBeSmall) : [];
+  const ofEqualCount = changes
+    .filter((change) => !mayKeepFiles.includes(change))
+    .flatMap(({ files, rowCount }) => (sumOf(files, (file) => file.rowCount) === rowCount ? files : []));
+  const after = await unchangedFiles(session, table, ofEqualCount, rows);
+  for (const change of mayKeepFiles) {
+    const own = sql`(FROM ${rows} WHERE ${isInPartition(table, change.key)})`;
+    after.push(...((await applySmallChange(session, table, { ...change, rows: own })) ?? []));
   }
-  return table.commit(tuples, before, [...kept, ...(await writePartitions(session, table, changed, rows))]);
+  const settled = new Set(after.map((file) => keyOf(file.partition)));
+  const others = counts.map(({ key }) => key).filter((key) => !settled.has(keyOf(key)));
+  after.push(...(await writePartitions(session, table, others, rows)));
+  if (isSameFiles(before, after)) return { changed: false, rowCount: sumOf(counts, ({ rowCount }) => rowCount) };
+  return table.commit(tuples, before, after);
 }
 
 /** The files of the partitions whose rows are unchanged. Rows are compared one by one, since hashes could collide. */

@@ -61,6 +61,10 @@ export function countByPartition(
   return session.rows(sql`SELECT ${key} AS key, count(*) AS rowCount FROM ${rows} GROUP BY ${values}`);
 }
 
+export function isInPartition(table: WritableTable, key: KeyTexts): RawSql {
+  return sql`${partitionKey(table.partitionFields)} = from_json(${JSON.stringify(key)}, '["VARCHAR"]')`;
+}
+
 export async function writePartitions(
   session: Session,
   table: WritableTable,
@@ -73,7 +77,7 @@ export async function writePartitions(
   const list = sql`from_json(${JSON.stringify(keys)}, '[["VARCHAR"]]')`;
   const numbered =
     keys.length === 1
-      ? sql`SELECT *, 0 AS ${PARTITION_NUMBER} FROM ${rows} WHERE ${key} = ${list}[1]`
+      ? sql`SELECT *, 0 AS ${PARTITION_NUMBER} FROM ${rows} WHERE ${isInPartition(table, keys[0] ?? [])}`
       : sql`SELECT * EXCLUDE (sunlake_key) FROM ${rows}
           JOIN (SELECT unnest(${list}) AS sunlake_key, unnest(range(${keys.length})) AS ${PARTITION_NUMBER})
           ON sunlake_key = ${key}`;
