@@ -1,6 +1,6 @@
 // Files are opened, closed and renamed synchronously, because Node's thread pool costs several times the call itself.
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsync, mkdirSync, openSync, renameSync } from 'node:fs';
+import { closeSync, fstatSync, fsync, ftruncateSync, mkdirSync, openSync, renameSync, writeSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { setImmediate as nextTurn } from 'node:timers/promises';
@@ -9,6 +9,8 @@ import { retry } from '../retry.js';
 
 const IS_WINDOWS = process.platform === 'win32';
 const IN_USE_TIMEOUT_MS = 10_000;
+
+const BLOCK_BYTES = 4096;
 
 const flushDescriptor = promisify(fsync);
 
@@ -43,6 +45,25 @@ export async function placeDurably(
     throw error;
   }
   await flushFolder(folder);
+}
+
+/**
+ * Adds bytes in place if they fit in the file's last block, and otherwise gives false. A write within one block needs
+ * no new space and is not split, so neither a reader nor a crash finds a part of it.
+ */
+export function appendWithinBlock(location: string, bytes: Uint8Array): Promise<boolean> {
+  return withDescriptor(location, 'r+', async (fd) => {
+    const { size, nlink } = fstatSync(fd);
+    const freeBytes = (BLOCK_BYTES - (size % BLOCK_BYTES)) % BLOCK_BYTES;
+    // Another link may be a backup's, which must stay as it is.
+    if (bytes.length > freeBytes || nlink > 1) return false;
+    if (writeSync(fd, bytes, 0, bytes.length, size) < bytes.length) {
+      ftruncateSync(fd, size);
+      return false;
+    }
+    await flushDescriptor(fd);
+    return true;
+  });
 }
 
 /** Windows refuses to rename a file, or to replace one, while a reader or a virus scanner has it open. */

@@ -21,6 +21,7 @@ export function createStorage(env: NodeJS.ProcessEnv = process.env): Storage {
     readInto: async (location, offset, target) => (await storeOf(location)).readInto(location, offset, target),
     write: async (location, bytes) => (await storeOf(location)).write(location, bytes),
     writeNew: async (location, bytes) => (await storeOf(location)).writeNew(location, bytes),
+    append: async (location, bytes) => (await storeOf(location)).append(location, bytes),
     upload: async (localPath, location) => (await storeOf(location)).upload(localPath, location),
     localPath: async (session, location) => (await storeOf(location)).localPath(session, location),
     removeUnguarded: async (location) => (await storeOf(location)).removeUnguarded(location),

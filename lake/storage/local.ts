@@ -19,7 +19,7 @@ import { mapConcurrently } from '../concurrency.js';
 import type { Session } from '../duck.js';
 import { unlessMissing } from '../errors.js';
 import { lock } from '../file-lock.js';
-import { placeDurably, renameWhenFree, withDescriptor } from './durable.js';
+import { appendWithinBlock, placeDurably, renameWhenFree, withDescriptor } from './durable.js';
 import { joinLocation, realLocation } from './locations.js';
 import type { Storage, StoredFile } from './storage.js';
 
@@ -70,6 +70,11 @@ export class LocalStorage implements Storage {
       if (error instanceof AlreadyThereError) return false;
       throw error;
     }
+  }
+
+  async append(location: string, bytes: Uint8Array): Promise<void> {
+    if (await appendWithinBlock(location, bytes)) return;
+    await this.write(location, Buffer.concat([await this.read(location), bytes]));
   }
 
   async upload(localPath: string, location: string): Promise<void> {

@@ -93,6 +93,10 @@ export class S3Storage implements Storage {
     );
   }
 
+  async append(location: string, bytes: Uint8Array): Promise<void> {
+    await this.put(location, Buffer.concat([await this.read(location), bytes]));
+  }
+
   async upload(localPath: string, location: string): Promise<void> {
     await this.put(location, createReadStream(localPath));
     // A data file is usually read by the very next task.

@@ -21,6 +21,8 @@ export interface Storage {
   write(location: string, bytes: Uint8Array): Promise<void>;
   /** As `write`, unless the file exists. Of several writers only one gets true. A lost answer may also give false. */
   writeNew(location: string, bytes: Uint8Array): Promise<boolean>;
+  /** As `write`, at the end of a file that exists and that nobody else writes. */
+  append(location: string, bytes: Uint8Array): Promise<void>;
   /** As `write`, from a local file that is left in place. */
   upload(localPath: string, location: string): Promise<void>;
   /** A local path with the content of an immutable file, good until the session ends. */

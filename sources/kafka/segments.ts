@@ -25,21 +25,23 @@ export class Segments {
     const known = this.open.get(key);
     // Forgotten until the write succeeds: a failed write may still arrive later, and would overwrite a newer one.
     this.open.delete(key);
-    const before = known && known.textBytes < MAX_SEGMENT_BYTES ? await this.contentOf(known.location) : undefined;
-    const segment =
-      known && before
-        ? known
-        : { location: prefix + segmentSuffix(date, firstHour, randomBytes(4).toString('hex')), textBytes: 0 };
     // Gzip members may follow one another, so what is there need not be compressed again.
     const member = await promisify(gzip)(text, { level: 1 });
-    await this.storage.write(segment.location, before ? Buffer.concat([before, member]) : member);
+    const isAdded = known && known.textBytes < MAX_SEGMENT_BYTES && (await this.addTo(known.location, member));
+    const segment = isAdded
+      ? known
+      : { location: prefix + segmentSuffix(date, firstHour, randomBytes(4).toString('hex')), textBytes: 0 };
+    if (!isAdded) await this.storage.write(segment.location, member);
     this.open.set(key, { ...segment, textBytes: segment.textBytes + text.length });
     const [oldest] = this.open.keys();
     if (oldest && this.open.size > MAX_OPEN_SEGMENTS) this.open.delete(oldest);
   }
 
-  /** Undefined when somebody has moved the file away. */
-  private contentOf(location: string): Promise<Buffer | undefined> {
-    return this.storage.read(location).catch((error) => (isMissingFile(error) ? undefined : Promise.reject(error)));
+  /** False when somebody has moved the file away. */
+  private addTo(location: string, member: Buffer): Promise<boolean> {
+    return this.storage.append(location, member).then(
+      () => true,
+      (error) => (isMissingFile(error) ? false : Promise.reject(error)),
+    );
   }
 }

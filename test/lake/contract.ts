@@ -175,6 +175,19 @@ export function storageContract(open: () => Promise<Lake>) {
     expect(await storage.read(at('a/b.txt')).catch(isMissingFile)).toBe(true);
   });
 
+  test('bytes are added to a file, within a block of the disk and beyond it', async () => {
+    const { storage, at } = await setUp();
+    expect(await storage.append(at('a'), Buffer.from('x')).catch(isMissingFile)).toBe(true);
+    const pieces = ['a'.repeat(4000), 'b'.repeat(96), 'c', 'd', 'e'.repeat(5000)];
+    await storage.write(at('a'), Buffer.alloc(0));
+    const versions = new Set();
+    for (const piece of pieces) {
+      await storage.append(at('a'), Buffer.from(piece));
+      versions.add((await storage.stat(at('a')))?.version);
+    }
+    expect([String(await storage.read(at('a'))), versions.size]).toEqual([pieces.join(''), pieces.length]);
+  });
+
   test('only the first write of a new file is taken', async () => {
     const { storage, folder, at } = await setUp();
     expect(await storage.writeNew(at('a'), Buffer.from('first'))).toBe(true);

@@ -35,12 +35,11 @@ test('a write that was given up, and lands late, overwrites nothing', async () =
   const { append, contents } = setUp();
   const storage = createStorage({});
   let landLate: (() => Promise<void>) | undefined;
-  const write = async (location: string, bytes: Uint8Array) => {
-    if (landLate || !(await storage.stat(location))) return storage.write(location, bytes);
-    landLate = () => storage.write(location, bytes);
+  const timingOut = async (location: string, bytes: Uint8Array) => {
+    landLate = () => storage.append(location, bytes);
     throw new Error('timed out');
   };
-  const segments = new Segments({ ...storage, write });
+  const segments = new Segments({ ...storage, append: timingOut });
   await append(segments, '1');
   await expect(append(segments, '2')).rejects.toThrow('timed out');
   await append(segments, '3');
