@@ -1,20 +1,31 @@
-import { MS_PER_HOUR } from '../common/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR, MS_PER_MINUTE } from '../common/dates.js';
+import { METADATA_CODEC_PROPERTY } from '../lake/format/metadata.js';
 import type { Lake } from '../lake/types.js';
-import { expireSnapshots } from '../lake/upkeep/expire.js';
+import { type ExpiryOptions, expireSnapshots } from '../lake/upkeep/expire.js';
 import { customTables } from '../models/custom/tables.js';
 import { hasColumn } from '../schemas/table.js';
 import { ALL_TABLES } from '../schemas/tables/index.js';
 import { customModels } from '../schemas/tables/state.js';
 import type { Dependencies, Task } from './task.js';
 
-export const THINNING_INTERVAL_MS = 120_000;
+/** Each thinning is one more commit to every busy table. */
+export const THINNING_INTERVAL_MS = 10 * MS_PER_MINUTE;
 /** Long enough for a query or a warehouse run to finish on the snapshot that it started on. */
-const KEEP_ALL_MS = 15 * 60_000;
-const ONE_KEPT_EVERY_MS = MS_PER_HOUR;
+const KEEP_ALL_MS = 15 * MS_PER_MINUTE;
 
-/** A stream commits every few seconds. Left to the daily upkeep, its snapshots would slow each commit and fill the disk. */
+/**
+ * A stream commits every few seconds, and each commit writes the list of snapshots again. So that list is kept short,
+ * with one snapshot for each hour of the last day and one for each day before that, and is compressed.
+ */
 export async function thinSnapshots(lake: Lake, now: Date): Promise<{ snapshots: number }> {
-  const options = { before: new Date(now.getTime() - KEEP_ALL_MS), keepOneEveryMs: ONE_KEPT_EVERY_MS };
+  const options: ExpiryOptions = {
+    before: new Date(now.getTime() - KEEP_ALL_MS),
+    periodOf(atMs): string {
+      const isRecent = now.getTime() - atMs < MS_PER_DAY;
+      return isRecent ? `hour ${Math.floor(atMs / MS_PER_HOUR)}` : `day ${Math.floor(atMs / MS_PER_DAY)}`;
+    },
+    defaultProperties: { [METADATA_CODEC_PROPERTY]: 'gzip' },
+  };
   let snapshots = 0;
   const ofHomes = ALL_TABLES.filter((table) => hasColumn(table, 'home_id'));
   for (const table of [...ofHomes, customModels, ...(await customTables(lake))]) {

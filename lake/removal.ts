@@ -18,7 +18,7 @@ import { TableFolder } from './table/table-folder.js';
 const UUID = '[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}';
 const DRAFT_NAME = new RegExp(`^\\.${UUID}\\.tmp$`);
 const TABLE_FILE_NAME = new RegExp(
-  `^(${UUID}\\.parquet|(snap|manifest)-${UUID}\\.avro|\\d+-${UUID}\\.metadata\\.json)$`,
+  `^(${UUID}\\.parquet|(snap|manifest)-${UUID}\\.avro|\\d+-${UUID}(\\.gz)?\\.metadata\\.json)$`,
 );
 
 export interface TableAccess {

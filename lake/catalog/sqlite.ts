@@ -40,6 +40,8 @@ export class SqliteDatabase implements CatalogDatabase {
   change(statement: string, parameters: string[]): Promise<number> {
     mkdirSync(this.folder, { recursive: true });
     return this.whenUnlocked((connection) => {
+      // Only a new file takes the page size. A commit's journal then fits in one block of the disk, not three.
+      if (!this.hasTables) connection.exec('PRAGMA page_size = 1024');
       // EXTRA also flushes the removal of the journal, which is the moment of the commit.
       connection.exec('PRAGMA synchronous = EXTRA; BEGIN EXCLUSIVE');
       try {

@@ -80,7 +80,8 @@ interface EntryRecord {
 /** `content` is as in a manifest list. */
 export function encodeManifest(schema: Schema, spec: PartitionSpec, entries: readonly Entry[], content = 0): Buffer {
   const header = {
-    schema: JSON.stringify(schema),
+    // The descriptions would be a third of a small manifest, and readers take them from the table's metadata.
+    schema: JSON.stringify({ ...schema, fields: schema.fields.map(({ doc, ...field }) => field) }),
     'schema-id': String(schema['schema-id']),
     'partition-spec': JSON.stringify(spec.fields),
     'partition-spec-id': String(spec['spec-id']),

@@ -77,6 +77,9 @@ export interface StatisticsFile {
   'statistics-path': string;
 }
 
+/** `gzip` or `none`. Every engine and catalog server obeys it. */
+export const METADATA_CODEC_PROPERTY = 'write.metadata.compression-codec';
+
 export function isMetadataFile(location: string): boolean {
   return /\/metadata\/[^./][^/]*\.metadata\.json(\.gz)?$/.test(location);
 }

@@ -2,6 +2,7 @@ import { groupBy } from '../../common/collections.js';
 import type { TableName } from '../catalog/catalog.js';
 import type { Snapshot, TableMetadata } from '../format/metadata.js';
 import { retainedIds, supersededAtMs } from '../format/retention.js';
+import type { Update } from '../format/updates.js';
 import { NOTHING_REMOVED, type Removal, reasonToKeepFiles, removeTableFiles } from '../removal.js';
 import { filesReachable } from '../table/reachable.js';
 import type { Lake } from '../types.js';
@@ -9,8 +10,10 @@ import type { Lake } from '../types.js';
 export interface ExpiryOptions {
   /** The table can still be read as it was at this time, and at any time since. */
   before: Date;
-  /** Of the older snapshots, keeps the last of each period this long, such as an hour: for tables that a stream feeds. */
-  keepOneEveryMs?: number;
+  /** Of the older snapshots, keeps the last of each period that this names: for tables that a stream feeds. */
+  periodOf?(timestampMs: number): string;
+  /** Set in the same commit, unless the table has them. */
+  defaultProperties?: Record<string, string>;
   dryRun?: boolean;
 }
 
@@ -44,18 +47,22 @@ function forget(lake: Lake, name: TableName, snapshots: Snapshot[], options: Exp
     const ids = expirable(metadata, options)
       .map((snapshot) => snapshot['snapshot-id'])
       .filter((id) => planned.has(id));
-    return { updates: ids.length === 0 ? [] : [{ action: 'remove-snapshots', 'snapshot-ids': ids }] };
+    if (ids.length === 0) return { updates: [] };
+    const unset = Object.entries(options.defaultProperties ?? {}).filter(([key]) => !(key in metadata.properties));
+    const updates: Update[] = [{ action: 'remove-snapshots', 'snapshot-ids': ids }];
+    if (unset.length > 0) updates.push({ action: 'set-properties', updates: Object.fromEntries(unset) });
+    return { updates };
   });
 }
 
 /** Age counts from when a snapshot stopped being current, since until then a reader could have started on it. */
-function expirable(metadata: TableMetadata, { before, keepOneEveryMs }: ExpiryOptions): Snapshot[] {
+function expirable(metadata: TableMetadata, { before, periodOf }: ExpiryOptions): Snapshot[] {
   const [retained, supersededMs] = [retainedIds(metadata, Date.now()), supersededAtMs(metadata)];
   const old = metadata.snapshots.filter(
     ({ 'snapshot-id': id }) => !retained.has(id) && (supersededMs.get(id) ?? Infinity) <= before.getTime(),
   );
-  if (!keepOneEveryMs) return old;
+  if (!periodOf) return old;
   const inOrder = old.toSorted((a, b) => a['timestamp-ms'] - b['timestamp-ms']);
-  const periods = groupBy(inOrder, (snapshot) => Math.floor(snapshot['timestamp-ms'] / keepOneEveryMs));
+  const periods = groupBy(inOrder, (snapshot) => periodOf(snapshot['timestamp-ms']));
   return [...periods.values()].flatMap((period) => period.slice(0, -1));
 }

@@ -107,7 +107,8 @@ it("thins a stream's snapshots once they are a quarter of an hour old", async ()
   };
   expect([await thinAfter(0), await thinAfter(15.5)]).toEqual([0, expect.toSatisfy((count) => count > 0)]);
   // The current one, and the last of each hour: the loads may have straddled the turn of one.
-  const { metadata } = await project.lake.store.loadOurs(homePowerReadings);
+  const { metadata, metadataUri } = await project.lake.store.loadOurs(homePowerReadings);
   expect(metadata.snapshots.length).toBeOneOf([2, 3]);
+  expect(metadataUri).toMatch(/\.gz\.metadata\.json$/);
   expect(await project.contents()).toEqual(before);
 });

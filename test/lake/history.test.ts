@@ -86,7 +86,7 @@ test('thinning keeps the last snapshot of each period, and a time that fell out 
     vi.setSystemTime(at(time));
     await putDay(lake, 1, DAY, [wh]);
   }
-  await expireSnapshots(lake, readings, { before: at('10:15'), keepOneEveryMs: 3_600_000 });
+  await expireSnapshots(lake, readings, { before: at('10:15'), periodOf: (atMs) => `${Math.floor(atMs / 3_600_000)}` });
   const kept = (await tableHistory(lake, readings)).map((snapshot) => snapshot.committedAt);
   expect(kept).toEqual(['08:50', '09:50', '10:10', '10:20'].map(at));
   const whAt = async (time: string) =>

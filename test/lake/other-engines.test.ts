@@ -86,7 +86,10 @@ test("a snapshot's age counts from when it was superseded, also once thinning ha
       for (const [index, entry] of list.entries()) entry['timestamp-ms'] = timesMs[index];
   });
   const ages = async () => (await tableHistory(lake, readings)).map(({ committedAt }) => committedAt.getTime());
-  await expireSnapshots(lake, readings, { before: new Date(nowMs), keepOneEveryMs: HOUR_MS });
+  await expireSnapshots(lake, readings, {
+    before: new Date(nowMs),
+    periodOf: (atMs) => `${Math.floor(atMs / HOUR_MS)}`,
+  });
   await expireSnapshots(lake, readings, { before: new Date(nowMs - 7 * 24 * HOUR_MS) });
   expect(await ages()).toEqual(timesMs.toSpliced(1, 1));
   await expireSnapshots(lake, readings, { before: new Date(nowMs - 1.5 * HOUR_MS) });

@@ -10,16 +10,18 @@ import { temporaryFolder } from '../../support/folders.js';
 import { run } from '../peers/processes.js';
 import { installPyIceberg, readWithPyIceberg } from '../peers/pyiceberg.js';
 import { startSpark } from '../peers/spark.js';
-import { comparable, DAYS, loadDay, ownRows } from './support.js';
+import { comparable, compressMetadata, DAYS, loadDay, ownRows } from './support.js';
 
 const project = join(temporaryFolder(), "Zoë's project");
 const catalogFile = join(project, 'warehouse/catalog.db');
 
 // The project moves between its two days, so the engines read rewritten manifests as well as fresh ones.
+// Two tables have the compressed metadata that a stream gives them.
 beforeAll(async () => {
   const firstPlace = join(temporaryFolder(), 'project');
   await loadDay(firstPlace, DAYS[0]!);
   renameSync(firstPlace, project);
+  await compressMetadata(project, [factHomePowerReadings, homePowerReadings]);
   await loadDay(project, DAYS[1]!);
 });
 

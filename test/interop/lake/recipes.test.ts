@@ -1,9 +1,11 @@
 import { readFileSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { factSolarPanelPowerReadings } from '../../../schemas/tables/facts.js';
 import { sunlake } from '../../support/cli.js';
 import { temporaryFolder, writeFile } from '../../support/folders.js';
 import { runSnippets } from '../peers/dataframes.js';
+import { compressMetadata } from './support.js';
 
 const TABLE = 'SolarX_WH.fact_solar_panel_power_readings';
 const FOLDER = `warehouse/${TABLE.replace('.', '/')}`;
@@ -30,11 +32,14 @@ test("the manual's recipes give a corrected table's total, where a glob gives to
   const glob = `SELECT sum(generation_power_wh) FROM '${FOLDER}/data/**/*.parquet'`;
   expect(await totals(project, [...recipes, ['sql', glob]])).toEqual([3000, 3000, 3000, 6000 + 3000]);
 
-  // By the file that `tables` gives, and by the folder, once a move has been mended.
+  // By the file that `tables` gives, and by the folder, once a move has been mended and a stream has
+  // compressed the metadata.
   renameSync(project, moved);
   await succeeding(moved, 'recover');
+  await compressMetadata(moved, [factSolarPanelPowerReadings]);
   const listed = JSON.parse(await succeeding(moved, 'tables', '--format', 'json'));
   const file: string = listed.find(({ table }) => table === TABLE).metadata_file;
+  expect(file).toMatch(/\.gz\.metadata\.json$/);
   const byFile = recipes.map(([language, code]): [string, string] => {
     expect(code).toContain(FOLDER);
     return [language, code.replace(FOLDER, language === 'sql' ? file.replaceAll("'", "''") : file)];

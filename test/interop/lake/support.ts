@@ -1,3 +1,4 @@
+import { openLake } from '../../../lake/open.js';
 import { sql } from '../../../lake/sql.js';
 import type { Lake } from '../../../lake/types.js';
 import type { ColumnType, TableDeclaration } from '../../../schemas/table.js';
@@ -20,6 +21,13 @@ export async function loadDay(project: string, date: string, env: NodeJS.Process
   write(`weather_history_splitted_resampled/${date}.csv`, weatherCsv(times.map((time, at) => [time, at / 2, 20])));
   const { code, stderr } = await sunlake(project, ['run', date, '--in-process'], env);
   if (code !== 0) throw new Error(stderr);
+}
+
+export async function compressMetadata(projectFolder: string, tables: TableDeclaration[]) {
+  const lake = await openLake({ projectFolder, env: {} });
+  const update = { action: 'set-properties', updates: { 'write.metadata.compression-codec': 'gzip' } } as const;
+  for (const table of tables) await lake.store.update(table, async () => ({ updates: [update] }));
+  await lake.close();
 }
 
 /** Rows from any engine as sorted text, in which equal values are written alike. */
