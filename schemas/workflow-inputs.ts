@@ -27,6 +27,9 @@ export const warehouseInput = z.strictObject({
 });
 export type WarehouseInput = z.infer<typeof warehouseInput>;
 
+/** True in the memo of a warehouse run that built nothing but a stream's batches before it continued as new. */
+export const ONLY_MICRO_BATCHES = 'onlyMicroBatches';
+
 export const datasetCompletedPayload = z.object({
   dates: z.array(localDate),
   /** Asks for the project's own models although there may be no day to build. */

@@ -2,7 +2,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Tasks } from '../activities/index.js';
 import type { Dependencies, TaskContext } from '../activities/task.js';
-import { THINNING_INTERVAL_MS } from '../activities/thinning.js';
 import { createHandoverTasks } from '../activities/warehouse/handover.js';
 import { MS_PER_HOUR } from '../common/dates.js';
 import { messageOf } from '../common/errors.js';
@@ -12,7 +11,6 @@ import type { MicroBatchTasks } from '../workflows/micro-batches.js';
 import type { RunTask } from '../workflows/runtime.js';
 import { type FeedRuntime, PAUSE_AFTER_FAILURE_MS } from '../workflows/stream-dag.js';
 import { warehouseDag } from '../workflows/warehouse-dag.js';
-import { repeat } from './repeat.js';
 import { runInProcess } from './runners/run-in-process.js';
 import { Slots } from './slots.js';
 
@@ -29,6 +27,14 @@ export interface MicroBatchOptions {
   warn(text: string): void;
 }
 
+/** Marks each `datasetCompleted` as a stream's. */
+export function asMicroBatches<T extends Pick<Dependencies, 'signalDatasetCompleted'>>(sender: T): T {
+  return {
+    ...sender,
+    signalDatasetCompleted: (home, dates) => sender.signalDatasetCompleted(home, dates, { isMicroBatch: true }),
+  };
+}
+
 export function createMicroBatchTasks(
   tasks: Tasks,
   dependencies: Dependencies,
@@ -38,8 +44,7 @@ export function createMicroBatchTasks(
   // The worker's own slots will not do: its polls hold those that are free.
   const slots = new Slots(options.concurrentTasks);
   const handover = createHandoverTasks({
-    ...dependencies,
-    signalDatasetCompleted: (home, dates) => dependencies.signalDatasetCompleted(home, dates, { isMicroBatch: true }),
+    ...asMicroBatches(dependencies),
     awaitWarehouseRun: (...wait) => slots.lendDuring(() => dependencies.awaitWarehouseRun(...wait)),
   });
   const runner = ({ signal }: TaskContext, retries = RETRIES): RunTask => {
@@ -55,9 +60,16 @@ export function createMicroBatchTasks(
       const endMs = Date.now() + TURN_MS;
       const ended = AbortSignal.any([context.signal, stopping]);
       const warnOnce = sayingOnce(warn);
+      const runOnce = runner(context, { ...RETRIES, attempts: 1 });
+      // This does nothing until it is due.
+      const thin = (): Promise<unknown> =>
+        runOnce('thinSnapshots', 'Thin out the snapshots', {}).catch((error) => {
+          if (!ended.aborted) warnOnce(`Old snapshots were not removed: ${messageOf(error)}`);
+        });
       const runtime: FeedRuntime = {
         run: runner(context),
-        runOnce: runner(context, { ...RETRIES, attempts: 1 }),
+        runOnce,
+        afterBatch: thin,
         goesOn: () => !ended.aborted && Date.now() < endMs,
         sleep: (ms) => sleep(ms, undefined, { signal: ended }).catch(() => undefined),
         pauseMsAfter(failure): number {
@@ -68,13 +80,8 @@ export function createMicroBatchTasks(
         warn: warnOnce,
         show: (text) => context.report(text),
       };
-      const stopThinning = repeat(THINNING_INTERVAL_MS, () =>
-        runtime
-          .runOnce('thinSnapshots', 'Thin out the snapshots', {})
-          .catch((error) => warnOnce(`Old snapshots were not removed: ${messageOf(error)}`)),
-      );
       // Were the worker's slot held for the whole turn, a few streams would leave none for their builds.
-      const isFinished = await dependencies.whileIdle(() => FEEDS[feed](runtime, home)).finally(stopThinning);
+      const isFinished = await dependencies.whileIdle(() => FEEDS[feed](runtime, home));
       context.signal.throwIfAborted();
       return { isFinished };
     },

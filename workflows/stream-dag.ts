@@ -11,6 +11,8 @@ export interface BatchLoop {
   once?: boolean | undefined;
   /** Asked before each batch. */
   goesOn(): boolean;
+  /** Chores, whose time counts towards the pause. */
+  afterBatch?(): Promise<unknown>;
   sleep(ms: number): Promise<unknown>;
   /** Gives the pause before the next try, or throws to end the loop. */
   pauseMsAfter(failure: unknown, failuresInARow: number): number;
@@ -50,6 +52,7 @@ export async function repeatBatches(loop: BatchLoop, runBatch: () => Promise<Bat
     try {
       const batch = await runBatch();
       if (!batch || (batch.isDrained && loop.once)) return true;
+      if (loop.afterBatch) await loop.afterBatch();
       if (batch.isDrained) pauseMs = startedMs + batch.batchMs - Date.now();
       failuresInARow = 0;
     } catch (error) {

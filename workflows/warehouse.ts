@@ -9,11 +9,12 @@ import {
   patched,
   setHandler,
   sleep,
+  upsertMemo,
   workflowInfo,
 } from '@temporalio/workflow';
 import { causeOf } from '../common/errors.js';
 import { counted } from '../common/text.js';
-import { datasetCompletedPayload, parseInput, warehouseInput } from '../schemas/workflow-inputs.js';
+import { datasetCompletedPayload, ONLY_MICRO_BATCHES, parseInput, warehouseInput } from '../schemas/workflow-inputs.js';
 import { buildMicroBatch } from './micro-batches.js';
 import { failingOnBadInput, runActivity } from './temporal.js';
 import { failedBatch, type WarehouseResult, warehouseDag } from './warehouse-dag.js';
@@ -46,9 +47,12 @@ export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
     const stream = new StreamWatch();
     while (!queue.isEmpty() || (stream.isActive && (await stream.sendsMore(queue)))) {
       const { continueAsNewSuggested, historyLength } = workflowInfo();
-      if (continueAsNewSuggested || historyLength > MAX_HISTORY_EVENTS) await continueAsNew(queue.remainder());
+      if (continueAsNewSuggested || historyLength > MAX_HISTORY_EVENTS) {
+        stream.markRun();
+        await continueAsNew(queue.remainder());
+      }
       const isMicroBatch = queue.isMicroBatch() && patched('micro-batch-in-one-activity');
-      if (isMicroBatch) stream.noteBatch();
+      stream.noteBatch(isMicroBatch);
       const batch = queue.takeBatch();
       try {
         queue.record(await (isMicroBatch ? buildMicroBatch(batch) : warehouseDag(runActivity, batch)));
@@ -71,11 +75,20 @@ export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
 class StreamWatch {
   isActive = false;
   private hasNewBatch = false;
+  private hasOtherBatches = false;
 
-  noteBatch(): void {
+  noteBatch(isMicroBatch: boolean): void {
+    this.hasOtherBatches ||= !isMicroBatch;
+    if (!isMicroBatch) return;
     this.hasNewBatch = true;
     // This fails only when the run is cancelled, which the wait in `sendsMore` reports.
     if (!this.isActive) this.untilQuiet().catch(() => undefined);
+  }
+
+  /** A run inherits the memo of the one before it, so a mark may have to be taken back. */
+  markRun(): void {
+    const isRoutine = this.isActive && !this.hasOtherBatches;
+    if (isRoutine !== !!workflowInfo().memo?.[ONLY_MICRO_BATCHES]) upsertMemo({ [ONLY_MICRO_BATCHES]: isRoutine });
   }
 
   async sendsMore(queue: WarehouseQueue): Promise<boolean> {

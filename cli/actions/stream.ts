@@ -12,7 +12,8 @@ import { connectionOf } from '../../sources/kafka/settings.js';
 import { repeat } from '../../workers/repeat.js';
 import type { Runner } from '../../workers/runners/runner.js';
 import { redact } from '../../workers/secrets.js';
-import type { RawResult } from '../../workflows/raw-dag.js';
+import { type RawResult, rawDag } from '../../workflows/raw-dag.js';
+import type { RunTask } from '../../workflows/runtime.js';
 import { type StreamRuntime, streamDag } from '../../workflows/stream-dag.js';
 import { interruptibly } from '../interrupt.js';
 import { tell, warn } from '../output/messages.js';
@@ -29,12 +30,14 @@ interface StreamOptions extends RunOptions {
 interface HomeStream {
   tasks: StreamTasks;
   runner: Runner;
+  /** Without it, each load is a `rawWorkflow`. */
+  runHere: RunTask | undefined;
   signal: AbortSignal;
   once: boolean | undefined;
   batchMs: number;
 }
 
-/** Reads Kafka in this process, with its own settings, and leaves each day's load to `rawWorkflow`. */
+/** Reads Kafka in this process, with its own settings, and leaves the builds to the runner. */
 export async function streamHomes(options: StreamOptions): Promise<void> {
   const { projectFolder, once } = options;
   const readConfig = (): Promise<ProjectConfig> => readProjectConfig(projectFolder);
@@ -49,10 +52,11 @@ export async function streamHomes(options: StreamOptions): Promise<void> {
   await withRunner({ ...options, quiet: true }, (runner) =>
     interruptibly(async (interrupted) => {
       if (!once) tell(`Streaming into ${counted(homes.length, 'home')}. Press Ctrl-C to stop.`);
+      const runHere = once ? undefined : await runner.openMicroBatchTasks?.();
       const failed = new AbortController();
       const signal = AbortSignal.any([interrupted, failed.signal]);
       const stream = (home: number): Promise<void> =>
-        streamHome(home, { tasks, runner, signal, once, batchMs }).catch((error) => {
+        streamHome(home, { tasks, runner, runHere, signal, once, batchMs }).catch((error) => {
           failed.abort(error);
           throw error;
         });
@@ -65,7 +69,7 @@ export async function streamHomes(options: StreamOptions): Promise<void> {
   );
 }
 
-async function streamHome(home: number, { tasks, runner, signal, once, batchMs }: HomeStream): Promise<void> {
+async function streamHome(home: number, { tasks, runner, runHere, signal, once, batchMs }: HomeStream): Promise<void> {
   const totals = { messages: 0, skipped: 0 };
   const loads: RawResult[] = [];
   const warnOnce = sayingOnce(warn);
@@ -92,7 +96,8 @@ async function streamHome(home: number, { tasks, runner, signal, once, batchMs }
     },
     async loadDay(_, date): Promise<boolean> {
       try {
-        const raw = await runner.run('rawWorkflow', { home, date, source: 'solarx-kafka' });
+        const day = { home, date, source: 'solarx-kafka' } as const;
+        const raw = await (runHere ? rawDag(runHere, day) : runner.run('rawWorkflow', day));
         for (const warning of Object.values(raw.loads).flatMap((load) => load.warnings)) warnOnce(warning);
         if (once) loads.push(raw);
         return true;

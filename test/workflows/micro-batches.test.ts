@@ -1,6 +1,7 @@
 // A stream's two activities on a real server. A stand-in for Kafka names the days that have new log files.
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { InputError } from '../../common/errors.js';
+import { forgetMicroBatches } from '../../workers/streams.js';
 import { rawDag } from '../../workflows/raw-dag.js';
 import { writeDay } from '../support/days.js';
 import { writeFile } from '../support/folders.js';
@@ -77,4 +78,38 @@ test('a failed build is recorded and notified, and the next batch is built', asy
   send(5);
   await vi.waitFor(async () => expect(await project.value(failure)).toBeNull(), PATIENTLY);
   expect(await project.value(HOME_WH)).toBe(5);
+});
+
+test("the history of a run that built only a stream's batches is deleted, and that of any other is kept", async () => {
+  const result = { builtDates: [], failures: [], warnings: [] };
+  const { start } = await temporal.serve({
+    buildMicroBatch: async () => result,
+    checkWarehouseSchema: async () => ({ missing: [], outdated: [] }),
+    pinRawTables: async () => ({ dates: [] }),
+  });
+  const warehouse = await start('warehouseWorkflow', {
+    dates: [],
+    carried: { signalled: [DAY], failures: [], isMicroBatch: true },
+  });
+  onTestFinished(async () => void (await warehouse.terminate()));
+  const runIds = [warehouse.firstExecutionRunId];
+  while (runIds.length < 4) {
+    await Promise.all(
+      Array.from({ length: 40 }, () => warehouse.signal('datasetCompleted', { dates: [DAY], isMicroBatch: true })),
+    );
+    // The server lets no run end while signals keep arriving.
+    await vi.waitFor(async () => expect(await warehouse.query('daysBuilt')).toHaveProperty('result'), PATIENTLY);
+    const { runId } = await warehouse.describe();
+    if (runIds.includes(runId)) continue;
+    if (runIds.push(runId) === 2) await warehouse.signal('datasetCompleted', { dates: [DAY] });
+  }
+  const exists = (runId) =>
+    client.workflow
+      .getHandle(warehouse.workflowId, runId)
+      .describe()
+      .then(Boolean, () => false);
+  await vi.waitFor(async () => {
+    await forgetMicroBatches(client, new Date());
+    expect(await Promise.all(runIds.map(exists))).toEqual([false, true, false, true]);
+  }, PATIENTLY);
 });

@@ -21,6 +21,15 @@ const STOP_TIMEOUT_MS = 10_000;
 /** The server's only sign that it is ready. An open port would not do: it may be another program's. */
 const READY_BANNER = /^(Temporal )?Server: /m;
 
+const PRAGMAS = [
+  // A step of a workflow changes a row in each of many tables, and the log takes whole pages. The server sorts its
+  // pragmas, and this spelling puts the size ahead of the journal mode, which would fix it.
+  '[main].page_size=1024',
+  'journal_mode=wal',
+  'synchronous=normal',
+  'wal_autocheckpoint=4000',
+];
+
 const DYNAMIC_CONFIG = [
   'frontend.enableServerVersionCheck=false',
   // These two settings remove the server's delays between one task and the next.
@@ -106,7 +115,8 @@ function serverArguments(port: number, uiPort: number): string[] {
   return [
     ...identifyingArguments(port, uiPort),
     // The server reads this as a URI, which a `#`, `?` or `%` in the project's path would send somewhere else.
-    ...['--db-filename', 'temporal.db', '--sqlite-pragma', 'journal_mode=wal', '--sqlite-pragma', 'synchronous=normal'],
+    ...['--db-filename', 'temporal.db'],
+    ...PRAGMAS.flatMap((pragma) => ['--sqlite-pragma', pragma]),
     ...['--log-level', 'error', '--ui-disable-news-fetch'],
     ...DYNAMIC_CONFIG.flatMap((setting) => ['--dynamic-config-value', setting]),
   ];

@@ -6,18 +6,15 @@ import type { RunTask } from '../../workflows/runtime.js';
 import { failedBatch, type WarehouseResult, warehouseDag } from '../../workflows/warehouse-dag.js';
 import { resultFor, WarehouseQueue } from '../../workflows/warehouse-queue.js';
 import { openTasks } from '../tasks.js';
-import { runInProcess } from './run-in-process.js';
+import { runInProcess, TERMINAL_RETRIES } from './run-in-process.js';
 import type { Runner, RunnerOptions } from './runner.js';
-
-/** A task gets fewer attempts than on a worker, because somebody is waiting at the terminal. */
-const RETRIES = { attempts: 3, firstPauseMs: 500 };
 
 /** The same DAGs over the same tasks, with no server. */
 export async function openInProcessRunner(options: RunnerOptions): Promise<Runner & { runTask: RunTask }> {
   const { projectFolder, progress, signal } = options;
   const warehouse = new WarehouseRuns((...task) => runTask(...task));
   const project = await openTasks(projectFolder, warehouse, (text) => progress.note(`warning: ${text}`));
-  const runTask: RunTask = runInProcess(project.tasks, project.slots, { progress, signal, retries: RETRIES });
+  const runTask: RunTask = runInProcess(project.tasks, project.slots, { progress, signal, retries: TERMINAL_RETRIES });
   const inProcess: InProcess = {
     throwIfCancelled: () => signal.throwIfAborted(),
     daysDone: (done, total) => progress.daysDone(done, total),

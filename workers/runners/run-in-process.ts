@@ -8,6 +8,9 @@ import type { ProgressListener } from '../progress.js';
 import { redact } from '../secrets.js';
 import type { Slots } from '../slots.js';
 
+/** A task gets fewer attempts than on a worker when somebody is waiting at the terminal. */
+export const TERMINAL_RETRIES = { attempts: 3, firstPauseMs: 500 };
+
 export interface InProcessOptions {
   progress: Pick<ProgressListener, 'taskStarted' | 'taskReported' | 'taskEnded' | 'note'>;
   signal: AbortSignal;

@@ -1,4 +1,5 @@
 import { messageOf } from '../../common/errors.js';
+import type { RunTask } from '../../workflows/runtime.js';
 import { CleanUps } from '../clean-ups.js';
 import type { ProjectClient } from '../project-client.js';
 import { repeat } from '../repeat.js';
@@ -32,11 +33,31 @@ export async function openTemporalRunner(options: RunnerOptions): Promise<Runner
     const workerLost = new AbortController();
     if (target.lease) await keepWorkerRunning({ ...options, target, client }, cleanUps, workerLost);
     const signal = AbortSignal.any([options.signal, workerLost.signal]);
-    return { ...clientRunner(client, { ...options, signal }), close: () => cleanUps.run() };
+    const openMicroBatchTasks = (): Promise<RunTask> => microBatchTasks(client, { ...options, signal }, cleanUps);
+    return {
+      ...clientRunner(client, { ...options, signal }),
+      ...(target.lease && { openMicroBatchTasks }),
+      close: () => cleanUps.run(),
+    };
   } catch (error) {
     await cleanUps.run();
     throw error;
   }
+}
+
+async function microBatchTasks(client: ProjectClient, options: RunnerOptions, cleanUps: CleanUps): Promise<RunTask> {
+  const { projectFolder, progress, signal } = options;
+  const [{ temporalHandover }, { asMicroBatches }, { openTasks }, { runInProcess, TERMINAL_RETRIES }] =
+    await Promise.all([
+      import('../project-worker.js'),
+      import('../micro-batches.js'),
+      import('../tasks.js'),
+      import('./run-in-process.js'),
+    ]);
+  const handover = asMicroBatches(temporalHandover(client, signal));
+  const { tasks, slots, close } = await openTasks(projectFolder, handover, (text) => progress.note(`warning: ${text}`));
+  cleanUps.add(close);
+  return runInProcess(tasks, slots, { progress, signal, retries: TERMINAL_RETRIES });
 }
 
 /** Starts a worker now, or later if the `up` that this command joined is stopped. */

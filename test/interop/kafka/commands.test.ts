@@ -17,6 +17,7 @@ import {
   configFor,
   createTopic,
   homeWh,
+  kafka,
   PATIENTLY,
   produce,
   projectWith,
@@ -147,4 +148,21 @@ test('a worker streams under Temporal with a bounded history, and runs a poll th
   expect(status.stdout).toContain(`Lag of ${topics.home}: 5 messages`);
   await succeeds(project, ['stream', '--once']);
   expect(await homeWh(project)).toBe(sumUpTo(25));
+});
+
+test("in the foreground, batches start no workflow but the home's one warehouse run", async () => {
+  const topics = { home: await createTopic() };
+  const project = projectWith(configFor(topics, {}, { brokers: undefined }));
+  const worker = await startResident(project);
+  const stream = spawnSunlake(project, ['stream', '--every', '200ms'], { SUNLAKE_KAFKA_BROKERS: kafka.address });
+  for (const last of [10, 20]) {
+    await produce(topics.home, readings(last - 9, last));
+    await vi.waitFor(async () => expect(await homeWh(project)).toBe(sumUpTo(last)), PATIENTLY);
+  }
+  const client = await connectClient({ namespace: 'default', connection: { address: worker.addresses.Temporal! } });
+  onTestFinished(() => client.connection.close());
+  const types = [];
+  for await (const { type } of client.workflow.list()) types.push(type);
+  expect(types).toEqual(['warehouseWorkflow']);
+  await stream.stop();
 });
