@@ -68,27 +68,38 @@ export class Project {
 
   /** Runs `work` while a `sunlake worker` and its server are up, and returns the worker's peak memory in MB. */
   async withWorker(work: () => Promise<unknown>, env: NodeJS.ProcessEnv = {}): Promise<number> {
-    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), this.program, '-C', this.folder, 'worker'];
+    const options = { env: { SUNLAKE_LOG_LEVEL: 'error', ...env }, stderr: 'inherit' } as const;
+    return (await this.withResident('worker', work, options)).peakMb;
+  }
+
+  /** Runs `work`, with the process id, while this command is up. */
+  async withResident<T>(
+    command: 'worker' | 'up',
+    work: (pid: number) => Promise<T>,
+    { env, stderr }: { env: NodeJS.ProcessEnv; stderr: 'inherit' | number },
+  ): Promise<{ result: T; peakMb: number }> {
+    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), this.program, '-C', this.folder, command];
     const worker = spawn(process.execPath, args, {
-      env: { ...process.env, SUNLAKE_LOG_LEVEL: 'error', ...env },
-      stdio: ['ignore', 'pipe', 'inherit'],
+      env: { ...process.env, ...env },
+      stdio: ['ignore', 'pipe', stderr],
     });
     const closed = once(worker, 'close');
     let output = '';
+    let result: T;
     try {
       await new Promise<void>((ready, fail) => {
-        worker.stdout.on('data', (text) => {
+        worker.stdout?.on('data', (text) => {
           output += text;
           if (output.includes('Ready.')) ready();
         });
         closed.then(() => fail(new Error('The worker did not start.')), fail);
       });
-      await work();
+      result = await work(worker.pid ?? 0);
     } finally {
       worker.kill('SIGTERM');
       await closed;
     }
-    return (Number(/peak_rss_kb=(\d+)/.exec(output)?.[1]) * 1024) / 1e6;
+    return { result, peakMb: (Number(/peak_rss_kb=(\d+)/.exec(output)?.[1]) * 1024) / 1e6 };
   }
 
   /** The tasks in this process, with no handover: the caller runs the warehouse DAG itself. */

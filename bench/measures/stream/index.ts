@@ -3,8 +3,10 @@ import { TOPIC_ROLES } from '../../../schemas/config/kafka.js';
 import { startKafka } from '../../../test/interop/peers/kafka.js';
 import type { Measure } from '../../figures.js';
 import { backlog } from './backlog.js';
+import { cost } from './cost.js';
 import type { Feed } from './feed.js';
 import { latency } from './latency.js';
+import { month } from './month.js';
 import { wholeDay } from './whole-day.js';
 
 export const stream: Measure = async (settings) => {
@@ -20,6 +22,8 @@ export const stream: Measure = async (settings) => {
       await latency(settings, newFeed()),
       await backlog(settings, newFeed()),
       ...(await wholeDay(settings, newFeed())),
+      ...(await cost(settings, newFeed)),
+      ...(await month(settings, newFeed())),
     ];
   } finally {
     delete process.env.SUNLAKE_KAFKA_BROKERS;

@@ -1,10 +1,5 @@
-import { MS_PER_DAY } from '../../../common/dates.js';
-import { createStorage } from '../../../lake/storage/index.js';
-import { homeConfig } from '../../../schemas/config/home.js';
 import { kafkaConfig } from '../../../schemas/config/kafka.js';
-import type { HomeTopic } from '../../../schemas/topics.js';
-import { feed } from '../../../simulator/feed.js';
-import { type Outgoing, Publisher } from '../../../sources/kafka/publisher.js';
+import { Publisher } from '../../../sources/kafka/publisher.js';
 import { connectionOf } from '../../../sources/kafka/settings.js';
 import { rawDag } from '../../../workflows/raw-dag.js';
 import type { RunTask } from '../../../workflows/runtime.js';
@@ -12,10 +7,10 @@ import { warehouseDag } from '../../../workflows/warehouse-dag.js';
 import { storedDay } from '../../contestants/sunlake.js';
 import { DAY } from '../../data.js';
 import { type Figure, figure, ratio, Samples, secondsFor } from '../../figures.js';
-import { type Project, withProject } from '../../project.js';
+import { withProject } from '../../project.js';
 import type { Settings } from '../../settings.js';
 
-import { type Feed, requireWholeDay } from './feed.js';
+import { type Feed, messagesOfDay, requireWholeDay } from './feed.js';
 
 const BATCH_SECONDS = 10;
 /** A stream's tables have about this many snapshots, once thinning keeps pace with it. */
@@ -65,15 +60,6 @@ export async function wholeDay(settings: Settings, { topics, config }: Feed): Pr
       }),
     ];
   }).finally(() => publisher.close());
-}
-
-async function messagesOfDay({ folder }: Project, topics: HomeTopic[]): Promise<Outgoing[]> {
-  const home = { storage: createStorage({}), home: homeConfig.parse({ id: 1 }), dataFolder: folder, seed: 1 };
-  const period = { fromMs: Date.parse(DAY), untilMs: Date.parse(DAY) + MS_PER_DAY, speed: Number.POSITIVE_INFINITY };
-  const groups: Outgoing[][] = [];
-  for await (const group of feed({ ...home, ...period, topics, signal: new AbortController().signal }))
-    groups.push(group);
-  return groups.flat();
 }
 
 async function drain(run: RunTask): Promise<void> {
