@@ -1,7 +1,12 @@
 import { Option } from 'commander';
+import { BALANCED_FLOWS, isTwoWay } from '../../schemas/flows.js';
 import { examples, type RegisterCommand } from '../command.js';
 import { formatOption, homeOption, inProcessOption, parseDate, parseWholeNumber, projectFolderOf } from '../options.js';
 import { pathArguments } from '../path-arguments.js';
+
+const SIGNED_ROLES = BALANCED_FLOWS.filter(({ meter, side }) => isTwoWay(meter) && side === 'supply').map(
+  ({ meter, role }) => `${meter} (signed: positive is ${role.replace(`${meter}-`, '')})`,
+);
 
 const MAPPING_HELP = `
 Known formats need no mapping, nor do files whose headings and values show what they hold, such as
@@ -10,8 +15,8 @@ Files dropped into data/inbox/ are imported by "sunlake up".
 
 A COLUMN is a heading, or a number from 1. --column takes COLUMN=ROLE:KIND:UNIT[:negate][@DEVICE]; words
 that the heading already says may be left out. With any --column, only the columns named are read.
-  ROLE    solar, home, grid-import, grid-export, battery-charge, battery-discharge,
-          grid (signed: positive is import), battery (signed: positive is discharge),
+  ROLE    ${BALANCED_FLOWS.map(({ role }) => role).join(', ')},
+          ${SIGNED_ROLES.join(', ')},
           load (a part of the home's use with its own meter, named by DEVICE: load@car, 'load@heat pump'),
           battery-soc (the state of charge in percent, with no KIND or UNIT)
   KIND    power, energy (per interval), daily (a counter that restarts each day), lifetime (one that does not)
