@@ -27,6 +27,7 @@ export async function placeInTime(session: Session, cells: RawSql, rules: StampR
   const zone = new ZoneOffsets(rules.timezone, range.from ?? 0, range.to ?? 0);
   const [first, second] = [zone.instantUsOf(sql`wall_us`, 'first'), zone.instantUsOf(sql`wall_us`, 'second')];
   if (rules.isEnd) await keepEndsInTheirHour(session, clocks, zone.repeats);
+  if (!rules.isDates && !rules.isEnd) await fillBlanksAfterSkips(session, clocks, zone.transitions);
   const inSecond = rules.isDates ? [] : await secondPasses(session, clocks, zone.repeats);
   const isSecond = inSecond.length > 0 && sql`position IN (SELECT position FROM (${joinSql(inSecond, ' UNION ALL ')}))`;
   // An interval may end, and a day may start, at the moment when the clocks go forward.
@@ -88,6 +89,21 @@ async function keepEndsInTheirHour(session: Session, clocks: RawSql, repeats: Tr
       UPDATE ${clocks} SET wall_us = wall_us - 1
       WHERE offset_us IS NULL AND abs(wall_us - ${endUs}) < ${DAY_US}
         AND file IN (SELECT file FROM ${clocks} WHERE wall_us = ${endUs} GROUP BY file, channel HAVING count(*) > 1)`);
+  }
+}
+
+/** Some utilities write a value in the hour that the clocks skip, and leave blank the row an hour later that it belongs to. */
+async function fillBlanksAfterSkips(session: Session, clocks: RawSql, transitions: Transition[]): Promise<void> {
+  for (const transition of transitions.filter(({ beforeMs, afterMs }) => afterMs > beforeMs)) {
+    const { fromMs, toMs } = wallRangeOf(transition);
+    const shiftUs = (toMs - fromMs) * 1000;
+    await session.run(sql`
+      UPDATE ${clocks} SET wall_us = wall_us + ${shiftUs}, end_wall_us = end_wall_us + ${shiftUs}
+      WHERE offset_us IS NULL AND wall_us >= ${fromMs * 1000} AND wall_us < ${toMs * 1000} AND isfinite(value)
+        AND (file, channel, wall_us) IN (
+          SELECT (file, channel, wall_us - ${shiftUs}) FROM ${clocks}
+          WHERE wall_us >= ${toMs * 1000} AND wall_us < ${toMs * 1000 + shiftUs}
+          GROUP BY file, channel, wall_us HAVING count(*) FILTER (isfinite(value)) = 0)`);
   }
 }
 
