@@ -5,7 +5,9 @@ import { statedCapacityW } from '../../schemas/config/panel.js';
 import type { ColumnMapping, ImportMapping } from '../../schemas/imports/mapping.js';
 import type { Reading } from '../../schemas/imports/request.js';
 import { type DecimalMark, decimalMarkOf } from '../text/numbers.js';
+import { withoutBlankNights } from './evidence/blank-nights.js';
 import { type Decision, decide } from './evidence/decide.js';
+import { evidentOrder } from './evidence/times.js';
 import { type KnownFormat, packageFormats } from './known-formats.js';
 import { type Clock, clockOf } from './layout/clock.js';
 import { unfoldDayRows } from './layout/day-rows.js';
@@ -71,6 +73,9 @@ export async function planFile(
   if (clock.saysUtc) mapping.timezone = 'UTC';
   const layout = layoutOf(table, clock, mapping);
   const homeZone = home?.timezone ?? 'UTC';
+  const shownOrder =
+    reading || mapping.date_order ? undefined : evidentOrder(table, clock, mapping.timezone ?? homeZone);
+  if (shownOrder) mapping.date_order = shownOrder;
   const context = {
     table,
     clock,
@@ -91,17 +96,23 @@ export async function planFile(
   mapping.stamp ??= endsIntervals ? 'end' : 'start';
   if (table.warning) warnings.push(table.warning);
   const formatName = reading?.format ?? preset?.name ?? format?.name ?? 'general';
+  const channels = channelsOf(drafts, context, preset);
   const columns = drafts.map(({ series, ...column }): ColumnMapping => column);
   return {
     format: formatName,
     table,
     clock,
-    channels: channelsOf(drafts, context, preset),
+    channels: preset?.layOut ? channels : withoutBlankNights(channels, context),
     decimal: markOf(drafts.map(({ series }) => series)),
     mapping: { ...mapping, columns },
     reading: {
       format: formatName,
-      mapping: mergeMappings(stated, { stamp: mapping.stamp, decimal: decision.decimal, columns }),
+      mapping: mergeMappings(stated, {
+        stamp: mapping.stamp,
+        decimal: decision.decimal,
+        date_order: shownOrder,
+        columns,
+      }),
     },
     telemetry: preset?.telemetry,
     warnings,

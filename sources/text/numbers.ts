@@ -66,3 +66,8 @@ export function decimalMarkOf(texts: Iterable<string>, context: DecimalContext):
   }
   return settleDecimalMark(evidence, context) ?? '.';
 }
+
+/** Japanese and Chinese keyboards type digits, and the signs of numbers and stamps, in forms of their own. */
+export function withPlainDigits(text: string): string {
+  return text.replace(/[\uff0b\uff0d-\uff1a]/g, (wide) => wide.normalize('NFKC'));
+}

@@ -30,7 +30,7 @@ export async function settleDateOrder(
 ): Promise<DateOrder | undefined> {
   const dates = await writtenDates(session, stamps);
   const namedDate = dateInName(context.name);
-  const stated = [context.option, DECLARED.find(([, pattern]) => pattern.test(context.head))?.[0]];
+  const stated = [context.option, declaredOrder(context.head)];
   const hasNamedDate = (order: DateOrder): boolean => dates.some((date) => date[order] === namedDate);
 
   // `23-11-01` is as often year first as not; `23.11.01` and `23/11/01` are so only when something says it.
@@ -55,6 +55,11 @@ export async function settleDateOrder(
   throw ambiguity(context, `"${example.text}" could be ${[...readings].join(' or ')}`, 'date_order', orders);
 }
 
+/** By a format such as `dd/MM/yyyy` in or above the header. */
+export function declaredOrder(head: string): DateOrder | undefined {
+  return DECLARED.find(([, pattern]) => pattern.test(head))?.[0];
+}
+
 /** `24-02-13` among dates such as `2024-02-13` is a damaged row: it is rejected, and is no evidence of an order. */
 async function areStrays(session: Session, stamps: RawSql, dates: WrittenDate[]): Promise<boolean> {
   if (dates.some((date) => /\d{4}$/.test(date.text))) return false;
@@ -65,7 +70,7 @@ async function areStrays(session: Session, stamps: RawSql, dates: WrittenDate[])
 }
 
 /** `2021-10-03`, `2021_10_03` or `20211003` in the last part of a path. */
-function dateInName(name: string): string | undefined {
+export function dateInName(name: string): string | undefined {
   const match = /(?<!\d)((?:19|20)\d\d)([-_.]?)([01]\d)\2([0-3]\d)(?!\d)[^/]*$/.exec(name);
   return match ? [match[1], match[3], match[4]].join('-') : undefined;
 }

@@ -56,11 +56,12 @@ function undecorated(cell: string): string {
     );
   return (/[a-z]/i.test(text) ? withoutWords(text) : text)
     .replace(/^([^:]{6,}) - (\d\d?:\d\d)/, '$1 $2')
+    .replace(/^(\d{4}-\d\d-\d\d)-(?=\d\d:\d\d)/, '$1 ')
     .replace(TIME_FIRST, '$<date> $<time>');
 }
 
 function withoutWords(text: string): string {
-  return withEnglishMonth(text)
+  return withEnglishMonth(text.replace(/^(\d\d?:\d\d ?(?:[ap]m)?),? (\d\d?(?:st|nd|rd|th)? \p{L}+ \d{4})$/iu, '$2 $1'))
     .replace(/(?<=:\d\d) ?\(((?:utc|gmt) ?[-+][\d:]+)\)$/i, ' $1')
     .replace(/(?<=:\d\d) (?!utc|gmt)[a-z]{3,4}(?=[-+]\d\d:?\d\d$)/i, '')
     .replace(/(?<=\d ?)([ap])\. ?m\.?/gi, '$1m')

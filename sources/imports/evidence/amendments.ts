@@ -1,3 +1,5 @@
+// The mistakes that a file may have made in its headings.
+
 import { isTwoWay } from '../../../schemas/flows.js';
 import { isPowerUnit, type Kind, type Unit } from '../../../schemas/imports/mapping.js';
 import { binnedWh, type Column, type Measure, measureOf } from './column.js';

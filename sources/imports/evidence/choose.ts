@@ -64,6 +64,8 @@ function rankOf([column]: Source, hasBattery: boolean): number {
     PREFERRED_KINDS.indexOf(kind),
     roles[0] === 'solar' ? sides.indexOf(meaning.side) : 0,
     meaning.isPart ? 2 : meaning.says === 'total' && kind !== 'lifetime' ? 0 : 1,
+    // Beside "PV", a hybrid inverter's "generation" is its output.
+    Number(roles[0] === 'solar' && hasBattery && meaning.isLoose),
   ];
   return Number(digits.join(''));
 }

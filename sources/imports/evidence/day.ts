@@ -1,6 +1,6 @@
 // A column's shape over the home's day.
 import { quantile } from '../../../common/collections.js';
-import { MS_PER_HOUR } from '../../../common/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { binnedWh, type Column, factorOf, gridFor, measureOf, paired } from './column.js';
 import { isCounter, meanOf } from './trace.js';
 
@@ -51,7 +51,7 @@ export function stopsByDay(column: Column): boolean {
   );
 }
 
-function isCoarse(column: Column): boolean {
+export function isCoarse(column: Column): boolean {
   return (
     isCounter(measureOf(column).kind) && measureOf(column).unit !== 'Wh' && column.trace.values.every(Number.isInteger)
   );
@@ -81,4 +81,12 @@ export function useInSunshine(uses: Column[], productions: Column[]): number | u
 /** Columns of different kinds measure the same thing twice. */
 export function ofOneKind(columns: Column[]): Column[] {
   return columns.filter((column) => measureOf(column).kind === measureOf(columns[0] as Column).kind);
+}
+
+/** A home always draws a little. Water, gas and most appliances stop, and a week is long enough to show that. */
+export function neverStops({ trace }: Column): boolean {
+  const isLong = trace.toMs - trace.fromMs >= 7 * MS_PER_DAY && trace.stepMs <= MS_PER_HOUR && trace.isLifelike;
+  return (
+    isLong && !isCounter(trace.run) && trace.values.filter((value) => value <= 0).length < 0.02 * trace.values.length
+  );
 }

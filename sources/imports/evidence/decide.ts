@@ -1,6 +1,3 @@
-// Decides how a table's columns are read. Flags, formats and headings propose, the values eliminate, and what stays in
-// doubt becomes a question.
-import { basename } from 'node:path';
 import { MS_PER_DAY } from '../../../common/dates.js';
 import { InputError } from '../../../common/errors.js';
 import type { DecimalMark } from '../../text/numbers.js';
@@ -10,12 +7,14 @@ import { originOf } from '../mapping/origin.js';
 import type { Series } from '../mapping/series.js';
 import { questionOf } from './ask.js';
 import { type Column, measureOf, survivors } from './column.js';
+import { neverStops } from './day.js';
 import { draftsOf } from './drafts.js';
 import { judge } from './judge.js';
-import { fitsAHome, settleMeasures, unitOf } from './measures.js';
-import { isId, type Proposal, proposalsOf, traceOf } from './proposals.js';
+import { fitsAHome, powerWarnings, settleMeasures, unitOf } from './measures.js';
+import { isCalendarPart, isId, type Proposal, proposalsOf, traceOf } from './proposals.js';
 import { isWrittenNegative, likelyRoles } from './roles.js';
 import { timesOf } from './times.js';
+import type { Trace } from './trace.js';
 import { isCounter } from './trace.js';
 
 export interface Decision {
@@ -28,22 +27,18 @@ export interface Decision {
 }
 
 export function decide(context: Context, markOf: (series: Series[]) => DecimalMark): Decision {
-  const { table, clock, mapping, layout } = context;
-  const times = timesOf(table.rows, clock, { file: mapping.timezone, home: context.homeZone });
+  const { table, mapping } = context;
+  const times = timesOf(context);
   const proposals = proposalsOf(context);
   const columnsWith = (mark: DecimalMark): Column[] =>
     proposals
       .map((proposal) => ({ ...proposal, trace: traceOf(proposal.series, times, mark, context), measures: [] }))
-      .filter((column) => column.stated || !isId(column));
+      .filter((column) => column.stated || !(isId(column) || isCalendarPart(column)));
   const mark = clearMark(proposals, markOf);
   const decimal = mark ? undefined : markBySize(columnsWith);
   const columns = columnsWith(mark ?? decimal ?? '.');
-  const words = [
-    ...table.above.flatMap(({ cells }) => cells),
-    ...table.headings,
-    ...layout.series.map(({ name }) => name),
-  ];
-  const origin = originOf(words, basename(table.name), clock.endStampOf !== undefined || clock.saysEnd);
+
+  const origin = originOf(context);
   settleMeasures(columns, context, origin.isLikeUtility);
   reverseNegatives(columns);
   const warnings: string[] = [];
@@ -62,11 +57,16 @@ export function decide(context: Context, markOf: (series: Series[]) => DecimalMa
     throw new InputError(`${table.name}: ${problem}. ${remedy}.\n${describeColumns(table)}`);
   }
   for (const column of read.filter(({ roles }) => roles.length === 0)) {
-    column.doubt = ['its role is missing', column.doubt].filter(Boolean).join('; ');
+    column.doubt = ['nothing says what it measures', column.doubt].filter(Boolean).join('; ');
     column.roles = likelyRoles(column, columns);
   }
-  const mayBeGas = !origin.isElectric && read.every(({ roles }) => roles[0] === 'grid-import' || roles[0] === 'home');
-  for (const column of read.filter((one) => mayBeGas && !one.stated && !unitOf(one, context))) {
+  const mayBeGas =
+    !origin.isElectric &&
+    read.every(
+      ({ roles, trace }) =>
+        /^(?:grid|grid-import|home)$/.test(roles[0] ?? '') && !trace.values.some((value) => value < 0),
+    );
+  for (const column of read.filter((one) => mayBeGas && !one.stated && !unitOf(one, context) && !neverStops(one))) {
     column.doubt ??= 'its unit is missing, and nothing says that it is electricity';
   }
   // Numbers that are unclear are asked about first, since every other doubt may come from them.
@@ -77,6 +77,7 @@ export function decide(context: Context, markOf: (series: Series[]) => DecimalMa
       `"${column.series.name}" gives no unit, and is read in ${measureOf(column).unit}. --unit changes that.`,
     );
   }
+  warnings.push(...powerWarnings(read, context));
   return { drafts: draftsOf(read), endsIntervals: endsIntervals(read, context), decimal, warnings };
 }
 
@@ -99,13 +100,21 @@ function reverseNegatives(columns: Column[]): void {
   for (const column of columns) if (column.negate === undefined && isWrittenNegative(column)) column.negate = true;
 }
 
-/** Stamps that run from one step after midnight up to a midnight, as from 00:15 to 24:00, end their intervals. */
+/** Stamps that run from one step after midnight up to a midnight, as from 00:15 to 24:00, end their intervals. So do bills' dates. */
 function endsIntervals(read: Column[], { clock, table }: Context): boolean {
   const traces = read.filter((column) => !isCounter(measureOf(column).kind)).map(({ trace }) => trace);
-  const saysStart = clock.columns.some((column) => /start|begin|from/i.test(table.headings[column] ?? ''));
-  if (traces.length === 0 || clock.endStampOf || saysStart || traces.some((trace) => trace.hasDailyRows)) return false;
+  const heading = clock.columns.map((column) => table.headings[column]).join();
+  const saysStart = /start|begin|from/i.test(heading);
+  if (traces.length === 0 || clock.endStampOf || saysStart) return false;
+  if (traces.some((trace) => trace.hasDailyRows))
+    return /(?:bill|read)(?:ing)?\W?date/i.test(heading) && traces.every(isOfBills);
   const stepMs = Math.min(...traces.map((trace) => trace.stepMs));
   const firstMs = Math.min(...traces.map((trace) => trace.fromMs));
   const lastMs = Math.max(...traces.map((trace) => trace.toMs - trace.stepMs));
   return firstMs % MS_PER_DAY === stepMs && lastMs % MS_PER_DAY === 0;
+}
+
+/** Rows for calendar months are dated on the first. */
+function isOfBills({ stepMs, points }: Trace): boolean {
+  return stepMs >= 25 * MS_PER_DAY && points.some(({ atMs }) => new Date(atMs).getUTCDate() > 1);
 }

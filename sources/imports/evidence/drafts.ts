@@ -1,3 +1,5 @@
+// Turns the decided columns into mappings, each with its device.
+
 import { MS_PER_DAY } from '../../../common/dates.js';
 import type { Role } from '../../../schemas/flows.js';
 import type { Draft } from '../mapping/context.js';

@@ -1,7 +1,9 @@
+// Words that mean one thing to an inverter and another to a utility.
+
 import type { Role } from '../../../schemas/flows.js';
 import type { Origin } from '../mapping/origin.js';
 import { type Column, measureOf } from './column.js';
-import { ofOneKind, stopsByDay, useInSunshine } from './day.js';
+import { dayOf, flowsAtNight, ofOneKind, stopsByDay, useInSunshine } from './day.js';
 
 /**
  * "Consumption" and "production" are the home's use and the panels' yield to an inverter, and import and export to a
@@ -18,6 +20,14 @@ export function settleLooseWords(columns: Column[], origin: Origin): string[] {
   const become = (some: Column[], role: Role, doubt?: string): void => {
     for (const column of some) Object.assign(column, { roles: [role, ...column.roles], doubt: column.doubt ?? doubt });
   };
+  const delivered = imports.filter(({ meaning, stated }) => meaning.isLoose && !stated);
+  // Panels deliver too. Only "received" beside it, a utility's file or the night shows the direction.
+  const isClear =
+    exports.length > 0 ||
+    (uses.length + solar.length === 0 && (origin.isLikeUtility || delivered.some((one) => flowsAtNight(one, 0.2))));
+  for (const column of isClear ? [] : delivered) {
+    Object.assign(column, { doubt: 'it may be delivered to the home, or by it', isRoleInDoubt: true });
+  }
   if (imports.length > 0 || uses.length === 0) {
     if (!origin.isUtility || hasOwnMeters || (solar.length > 0 && exports.length > 0)) return [];
     if (made.length === solar.length) become(uses, 'grid-import');
@@ -70,3 +80,16 @@ export function settleLooseWords(columns: Column[], origin: Origin): string[] {
 }
 
 const EXPORT_OR_SOLAR = 'it may be all that the panels made, or only what was exported';
+
+/** Under net metering a utility's one column of "usage" is negative while the home exports. */
+export function settleNetUse(columns: Column[]): void {
+  if (!columns.every(({ roles }) => !roles[0] || roles[0] === 'grid-import')) return;
+  for (const column of columns) {
+    const { meaning, trace, roles, isNamed, negate } = column;
+    if (isNamed || negate || roles.length === 0 || !(meaning.isLoose || meaning.isUnnamed)) continue;
+    const negatives = trace.values.filter((value) => value < 0);
+    // A logger's code for a missing value is one number over and over.
+    if (new Set(negatives).size >= 3 && (dayOf(column)?.night ?? 1) > 0)
+      Object.assign(column, { roles: ['grid'], negate: false });
+  }
+}

@@ -33,16 +33,26 @@ export function settleMeasures(columns: Column[], context: Context, isUtility: b
       column.doubt = unitless.includes(column)
         ? `its ${kinds.size > 1 ? 'kind and unit are' : 'unit is'} missing`
         : 'its values could be those of a counter, which its heading does not say';
+    } else if (unitless.includes(column) && mayBeMeterReadings(column)) {
+      column.doubt = 'its kind and unit are missing';
+      column.measures.unshift({ kind: 'lifetime', unit: 'kWh' });
     } else if (!column.isNamed) checkMeasure(column, context);
   }
 }
 
-/** Whether the largest of the columns that have a role and a unit is of the size of a home, over at least a day. */
+/** A few readings off a meter's dial, with a new meter among them, are of the size of a day's Wh.  */
+function mayBeMeterReadings(column: Column): boolean {
+  const { trace, stated } = column;
+  const { kind, unit } = measureOf(column);
+  return !stated && kind === 'energy' && unit === 'Wh' && trace.hasDailyRows && !trace.isRegular;
+}
+
+/** Whether the largest of the columns that have a unit is of the size of a home, over at least a day. */
 export function fitsAHome(columns: Column[]): boolean {
-  const sizesW = columns.flatMap((column) => {
-    const { roles, meaning, trace, stated } = column;
+  const sizesW = survivors(columns, ({ roles }) => roles.length > 0).flatMap((column) => {
+    const { meaning, trace, stated } = column;
     const unit = stated?.unit ?? meaning.unit;
-    if (roles.length === 0 || !unit || !trace.coversADay) return [];
+    if (!unit || !trace.coversADay) return [];
     return highW(column, { unit, kind: isPowerUnit(unit) ? 'power' : isCounter(trace.run) ? trace.run : 'energy' });
   });
   return Math.max(...sizesW) >= LARGE_HOME_W / 1000 && Math.max(...sizesW) < LARGE_HOME_W;
@@ -140,6 +150,20 @@ function fittingMeasures(column: Column, unitless: Column[], { format }: Context
   return preferences.reduce(survivors, column.measures);
 }
 
+/** Power that is headed kWh cannot be told from a large home, so the owner is told what the heading implies. */
+export function powerWarnings(columns: Column[], { format, mapping, arrayW }: Context): string[] {
+  if (format || mapping.max_power) return [];
+  return columns.flatMap((column) => {
+    const measure = measureOf(column);
+    const sizeW = highW(column, measure);
+    const isOpen =
+      measure.kind === 'energy' && measure.unit === 'kWh' && !column.isNamed && column.trace.stepMs < MS_PER_HOUR;
+    if (!isOpen || sizeW <= Math.max(BUSY_HOME_W, arrayW ?? 0)) return [];
+    const remedy = 'If its values are kW, say so with --column';
+    return `"${column.series.name}" often reaches ${Math.round(sizeW / 1000)} kW, which is much for a home. ${remedy}.`;
+  });
+}
+
 /** Vendors mislabel their own columns. */
 function checkMeasure(column: Column, context: Context): void {
   const { trace } = column;
@@ -185,6 +209,14 @@ function objectionTo(column: Column, { mapping, arrayW }: Context): (measure: Me
       trace.stepMs < MS_PER_HOUR / 4 &&
       highW(column, measure) > Math.max(2 * (arrayW ?? 0), trace.isRegular ? BUSY_HOME_W : BUSY_HOME_W / 5) &&
       `${reaches(measure)}, so its values may be kW`,
+    // Over a quarter or a half of an hour that is less plain, but no array makes much more than its panels' rating.
+    (measure): Objection =>
+      role === 'solar' &&
+      measure.kind === 'energy' &&
+      !mapping.max_power &&
+      trace.stepMs < MS_PER_HOUR &&
+      highW(column, measure) > 1.3 * (arrayW ?? Number.POSITIVE_INFINITY) &&
+      `${reaches(measure)}, more than the panels in the config can give, so its values may be power`,
     (measure): Objection =>
       (role === 'solar' || role === 'home' || role === 'grid' || role === 'grid-import') &&
       UNIT_SIZES[measure.unit] === 1 &&

@@ -1,4 +1,7 @@
+// The columns that may hold energy, with what flags, formats and headings propose for them, and their numbers.
+
 import { quantile } from '../../../common/collections.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { isTwoWay, type Role } from '../../../schemas/flows.js';
 import { type ColumnMapping, UNIT_SIZES } from '../../../schemas/imports/mapping.js';
 import { type DecimalMark, parseNumber } from '../../text/numbers.js';
@@ -9,7 +12,7 @@ import { hasNumbers, rowsBy, type Series, splitCell } from '../mapping/series.js
 import { meaningOf } from '../mapping/vocabulary.js';
 import type { Column } from './column.js';
 import type { Times } from './times.js';
-import { type Point, Trace } from './trace.js';
+import { FEWEST_READINGS, type Point, Trace } from './trace.js';
 
 /** No meter reads this much, and no constant reading is as large as the second. */
 const [BEYOND_ANY_READING, BEYOND_A_STEADY_READING] = [1e10, 1e6];
@@ -94,5 +97,36 @@ function withoutErrorCodes(points: Point[]): Point[] {
 export function isId({ meaning, trace }: Column): boolean {
   const [first = 0] = trace.values;
   if (meaning.unit || !trace.values.every(Number.isInteger)) return false;
-  return first >= BEYOND_ANY_READING || (trace.run === 'flat' && first >= BEYOND_A_STEADY_READING && !meaning.says);
+  const isLabel = first !== 0 && trace.values.length >= FEWEST_READINGS && (!meaning.role || meaning.role === 'grid');
+  return (
+    first >= BEYOND_ANY_READING ||
+    (trace.run === 'flat' && !meaning.says && (isLabel || first >= BEYOND_A_STEADY_READING))
+  );
+}
+
+/** The year, month, day of the month, weekday, day of the year and hour. */
+const CALENDAR_PARTS: ((date: Date) => number)[] = [
+  (date): number => date.getUTCFullYear(),
+  (date): number => date.getUTCMonth(),
+  (date): number => date.getUTCDate(),
+  (date): number => date.getUTCDay(),
+  (date): number => (date.getUTCDay() + 6) % 7,
+  (date): number => Math.floor((date.getTime() - Date.UTC(date.getUTCFullYear(), 0)) / MS_PER_DAY),
+  (date): number => Math.floor((date.getTime() % MS_PER_DAY) / MS_PER_HOUR),
+];
+
+/** Whatever its heading's language, it repeats a part of the stamps, from 0 or from 1, or numbers the rows or the weeks. */
+export function isCalendarPart({ series, meaning, trace }: Column): boolean {
+  const { points, values } = trace;
+  if (meaning.role || meaningOf(series.name).unit || !values.every(Number.isInteger)) return false;
+  if (/^(?:week|wk|woche|semaine|quarter|day|month|year|hour|minute)(?: ?(?:no|number|of \w+))?$/i.test(series.name))
+    return true;
+  if (values.length < FEWEST_READINGS || trace.run === 'flat') return false;
+  const isMostly = (fits: (point: Point, index: number) => boolean): boolean =>
+    points.filter(fits).length > 0.9 * points.length;
+  const isPart = (partOf: (date: Date) => number): boolean =>
+    [0, 1].some((first) => isMostly(({ atMs, value }) => value === partOf(new Date(atMs)) + first));
+  return (
+    CALENDAR_PARTS.some(isPart) || isMostly(({ value }, index) => Math.abs(value - (values[index - 1] ?? 0)) === 1)
+  );
 }

@@ -1,8 +1,18 @@
 // What each column measures. Its heading proposes roles, and its shape over the day eliminates them.
 import { sumOf } from '../../../common/collections.js';
 import { isTwoWay, type Role } from '../../../schemas/flows.js';
-import { type Column, factorOf, measureOf } from './column.js';
-import { dayOf, flowsAtNight, followsTheSun, ofOneKind, stopsByDay, useInSunshine } from './day.js';
+import type { Origin } from '../mapping/origin.js';
+import { type Column, factorOf, measureOf, totalWh } from './column.js';
+import {
+  dayOf,
+  flowsAtNight,
+  followsTheSun,
+  idleByDay,
+  isCoarse,
+  ofOneKind,
+  stopsByDay,
+  useInSunshine,
+} from './day.js';
 
 /** An inverter on standby never draws this much, in W or in Wh per reading. */
 const BEYOND_STANDBY = 300;
@@ -68,6 +78,32 @@ export function objectionToRole(column: Column, role: Role, columns: Column[]): 
     return 'nothing in the file discharges, so it may charge a car';
   }
   return undefined;
+}
+
+/**
+ * Why a file's one meter may not be on the grid connection. Octopus heads gas and export as it heads import, and a
+ * HomeWizard meter calls its counters import and export on any circuit. A home's import seldom stops for the night.
+ */
+export function objectionToMeter(column: Column, columns: Column[], origin: Origin): string | undefined {
+  const { meaning, trace, roles } = column;
+  const others = columns.filter((other) => other !== column);
+  if (roles[0] !== 'grid-import' || meaning.isPart || !trace.isLifelike || isCoarse(column)) return undefined;
+  if (others.length === 0 && meaning.isLoose && !origin.isUtility) {
+    if (origin.titledRoles.includes('grid-export') && !flowsAtNight(column, 0.5))
+      return "the file's name says that it is export";
+    return !origin.namesElectricity && idleByDay(column, [0, 5]) > 0.4
+      ? 'it is often nothing at night, as gas and export are'
+      : undefined;
+  }
+  const [twin, third] = others;
+  if (origin.isLikeUtility || third || twin?.roles[0] !== 'grid-export' || measureOf(column).kind !== 'lifetime')
+    return undefined;
+  const [importedWh, exportedWh] = [totalWh([column]), totalWh([twin])];
+  const isStandby =
+    trace.coversADay && importedWh < 0.02 * exportedWh && trace.usualHigh('lifetime') * factorOf(column) < 20;
+  if (isStandby) return "it is no more than an inverter's standby, so this meter may be on the panels";
+  const isLoad = exportedWh < 0.01 * importedWh && idleByDay(column, [0, 24]) > 0.5;
+  return isLoad ? 'it is nothing in most hours, so this meter may be on a load' : undefined;
 }
 
 /** The roles that its values allow, likeliest first. */

@@ -1,11 +1,15 @@
-// A quick reading of a table's stamps, good enough to judge its values by. Staging reads them exactly, in DuckDB.
+// A table's stamps as times to judge its values by, and what their sequence shows of the order of day and month.
 
 import { sumOf } from '../../../common/collections.js';
-import { MS_PER_HOUR, MS_PER_MINUTE } from '../../../common/dates.js';
-import { SHORT_MONTHS } from '../../time/grammar.js';
+import { MS_PER_DAY, MS_PER_HOUR, MS_PER_MINUTE } from '../../../common/dates.js';
+import { dateInName, declaredOrder } from '../../time/date-order.js';
+import { UNORDERED_DATE } from '../../time/grammar.js';
+import type { DateOrder } from '../../time/stamps.js';
+import { isInUtc, wallMsOf } from '../../time/wall-clock.js';
 import { offsetMsAt } from '../../time/zone.js';
 import type { Clock } from '../layout/clock.js';
-import type { Row } from '../layout/table.js';
+import type { Row, Table } from '../layout/table.js';
+import type { Context } from '../mapping/context.js';
 
 export interface Times {
   /** The stamp as written, as if it were in UTC. NaN where it cannot be read. */
@@ -14,71 +18,76 @@ export interface Times {
   toLocalMs: number | undefined;
 }
 
-const STAMP =
-  /(\d{1,4}|[a-z]{3,})[-/. ]+(\d\d?|[a-z]{3,})[-/., ]+(\d{1,4})\.?(?:[t_:, ]+(\d\d?)(?:[:.](\d\d))?(?:[:.](\d\d))?[.,\d]*\s*(?:([ap])\.?\s?m)?)?/i;
-const WEEKDAY = /^[a-z]{2,9}[.,]* +(?=\d+[-/. ]+\w+[-/., ]+\d{2,4}(?![:\d])|[a-z]{3})/i;
-const COMPACT = /^((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[t ]?(\d\d):?(\d\d):?(\d\d)?)?(?!\d)/i;
-const EPOCH = /^\d{10}(?:\d{3})*(?:[.,]\d+)?$/;
-const IN_UTC = /(?:\dz|utc|gmt|:\d\d(?:\.\d+)? ?\+00:?(?:00)?)$/i;
+const ORDERS: DateOrder[] = ['day-first', 'month-first', 'year-first'];
+const UNORDERED = new RegExp(UNORDERED_DATE, 'i');
+/** A logger whose clock was never set writes 1970 or 1980. */
 const FIRST_BELIEVABLE_MS = Date.UTC(1990, 0);
-const ROWS_TO_FIND_ORDER = 3000;
+const ROWS_SAMPLED = 3000;
 
-/** The places of the year, the month and the day. */
-type Order = readonly [number, number, number];
-const YEAR_FIRST: Order = [1, 2, 3];
-const ORDERS: Order[] = [[3, 2, 1], [3, 1, 2], YEAR_FIRST];
+function sampleOf(rows: Row[], clock: Clock): string[] {
+  const stride = Math.ceil(rows.length / ROWS_SAMPLED);
+  return rows.filter((_, index) => index % stride === 0).map((row) => clock.stampOf(row));
+}
 
-function wallMsOfText(text: string, order: Order): number {
-  const parts = STAMP.exec(
-    text
-      .replace(WEEKDAY, '')
-      .replace(COMPACT, (_, y, m, d, h, min, s) => `${y}-${m}-${d}${h ? ` ${h}:${min}:${s ?? '00'}` : ''}`),
+/** The moves from each stamp to the next. */
+function movesMs(stamps: string[], order: DateOrder): number[] {
+  const times = stamps.map((stamp) => wallMsOf(stamp, order));
+  return times.slice(1).map((ms, index) => ms - (times[index] ?? 0));
+}
+
+/** The order under which most stamps are dates, and they lie closest together. */
+function smoothestOrder(stamps: string[]): DateOrder {
+  if (!stamps.some((stamp) => UNORDERED.test(stamp))) return 'day-first';
+  const roughness = ORDERS.map((order) =>
+    sumOf(movesMs(stamps, order), (moveMs) => (Number.isNaN(moveMs) ? Number.MAX_SAFE_INTEGER : Math.abs(moveMs))),
   );
-  if (!parts) return EPOCH.test(text) ? Number(text.slice(0, 10)) * 1000 : Number.NaN;
-  const [year, month, day] = (/^\d{4}/.test(parts[1] ?? '') ? YEAR_FIRST : order).map((place) => parts[place] ?? '');
-  const monthIndex = (Number(month) || SHORT_MONTHS.indexOf(month?.slice(0, 3).toLowerCase() ?? '') + 1) - 1;
-  if (monthIndex < 0 || monthIndex > 11 || Number(day) > 31) return Number.NaN;
-  const [hour = 0, minute = 0, second = 0] = parts.slice(4, 7).map((part) => Number(part ?? 0));
-  const hourOfDay = parts[7] ? (hour % 12) + (/p/i.test(parts[7]) ? 12 : 0) : hour;
-  const fullYear = Number(year) + (Number(year) < 100 ? 2000 : 0);
-  const wallMs = Date.UTC(fullYear, monthIndex, Number(day), hourOfDay, minute, second);
-  return wallMs < FIRST_BELIEVABLE_MS ? Number.NaN : wallMs;
+  return ORDERS[roughness.indexOf(Math.min(...roughness))] ?? 'day-first';
 }
 
-/** The order of day, month and year under which most stamps are dates, and they lie closest together. */
-function orderOf(stamps: string[]): Order {
-  const roughnessOf = (order: Order): number => {
-    const times = stamps.map((stamp) => wallMsOfText(stamp, order));
-    const gaps = times.slice(1).map((ms, index) => Math.abs(ms - (times[index] ?? 0)));
-    return sumOf(gaps, (gapMs) => (Number.isNaN(gapMs) ? Number.MAX_SAFE_INTEGER : gapMs));
-  };
-  if (/^\d{4}/.test(stamps[0] ?? '')) return YEAR_FIRST;
-  const scored = ORDERS.map((order) => ({ order, roughness: roughnessOf(order) }));
-  return scored.sort((a, b) => a.roughness - b.roughness)[0]?.order ?? YEAR_FIRST;
+/** The order of day and month in a file with no day above 12, where its rows or its punctuation leave no doubt. */
+export function evidentOrder({ rows, above, name }: Table, clock: Clock, zone: string): DateOrder | undefined {
+  const [, , separator, , year] = UNORDERED.exec(rows[0] ? clock.stampOf(rows[0]) : '') ?? [];
+  const isYearLast = year?.length === 4 || separator === '/';
+  if (!isYearLast || declaredOrder(above.flatMap(({ cells }) => cells).join())) return undefined;
+  const stamps = sampleOf(rows, clock);
+  const [byDay, byMonth] = [movesMs(stamps, 'day-first'), movesMs(stamps, 'month-first')];
+  if ([...byDay, ...byMonth].some(Number.isNaN)) return undefined;
+  // Readings through the day run on over midnight, and do not leap a month there.
+  const runsOn = (moves: number[]): boolean => !clock.isDates && moves.every((moveMs) => Math.abs(moveMs) < MS_PER_DAY);
+  const isSorted = (moves: number[]): boolean =>
+    moves.length >= 6 && (moves.every((moveMs) => moveMs >= 0) || moves.every((moveMs) => moveMs <= 0));
+  for (const fits of [runsOn, isSorted]) {
+    if (fits(byDay) !== fits(byMonth)) return fits(byDay) ? 'day-first' : 'month-first';
+  }
+  return separator === '.' && zone.startsWith('Europe/') && !dateInName(name) ? 'day-first' : undefined;
 }
 
-export function timesOf(rows: Row[], clock: Clock, zones: { file: string | undefined; home: string }): Times {
-  const stride = Math.ceil(rows.length / ROWS_TO_FIND_ORDER);
-  const sample = rows.filter((_, index) => index % stride === 0).map((row) => clock.stampOf(row));
-  const order = orderOf(sample);
-  if (sample.filter((stamp) => Number.isNaN(wallMsOfText(stamp, order))).length > sample.length / 2) {
+export function timesOf({ table: { rows }, clock, mapping, homeZone }: Context): Times {
+  const sample = sampleOf(rows, clock);
+  const smoothest = smoothestOrder(sample);
+  const readable = (order: DateOrder): number =>
+    sample.filter((stamp) => wallMsOf(stamp, order) >= FIRST_BELIEVABLE_MS).length;
+  const stated = mapping.date_order;
+  const order = stated && readable(stated) >= readable(smoothest) ? stated : smoothest;
+  if (readable(order) < sample.length / 2) {
     // The order of the rows still shows a counter.
     const places = new Map(rows.map((row, index) => [row, index]));
     return { wallMsOf: (row): number => (places.get(row) ?? 0) * MS_PER_HOUR, toLocalMs: undefined };
   }
   const known = new Map<Row, number>();
-  const wallMsOf = (row: Row): number => {
-    const wallMs =
-      known.get(row) ?? wallMsOfText(clock.stampOf(row), order) + (clock.elapsedMinutesOf?.(row) ?? 0) * MS_PER_MINUTE;
-    known.set(row, wallMs);
-    return wallMs;
+  const read = (row: Row): number => {
+    const wallMs = wallMsOf(clock.stampOf(row), order) + (clock.elapsedMinutesOf?.(row) ?? 0) * MS_PER_MINUTE;
+    known.set(row, wallMs < FIRST_BELIEVABLE_MS ? Number.NaN : wallMs);
+    return known.get(row) ?? Number.NaN;
   };
   const middle = sample[sample.length >> 1] ?? '';
-  const atMs = wallMsOfText(middle, order) || 0;
-  const homeOffsetMs = offsetMsAt(zones.home, atMs);
-  if (clock.saysUtc || EPOCH.test(middle) || IN_UTC.test(middle)) {
-    return { wallMsOf, toLocalMs: zones.home === 'UTC' ? undefined : homeOffsetMs };
-  }
-  const isOnOtherClock = zones.file !== undefined && zones.home !== 'UTC' && !/:\d\d ?[-+]\d[\d:]+$/.test(middle);
-  return { wallMsOf, toLocalMs: isOnOtherClock ? homeOffsetMs - offsetMsAt(zones.file ?? '', atMs) : 0 };
+  const atMs = wallMsOf(middle, order) || 0;
+  const homeOffsetMs = offsetMsAt(homeZone, atMs);
+  const times = (toLocalMs: number | undefined): Times => ({
+    wallMsOf: (row) => known.get(row) ?? read(row),
+    toLocalMs,
+  });
+  if (clock.saysUtc || isInUtc(middle)) return times(homeZone === 'UTC' ? undefined : homeOffsetMs);
+  const fileZone = homeZone === 'UTC' || /:\d\d ?[-+]\d[\d:]+$/.test(middle) ? undefined : mapping.timezone;
+  return times(fileZone === undefined ? 0 : homeOffsetMs - offsetMsAt(fileZone, atMs));
 }

@@ -56,7 +56,7 @@ export class Trace {
   private readonly piecesByKind = new Map<Kind, Piece[]>();
 
   constructor(
-    private readonly points: Point[],
+    readonly points: Point[],
     readonly toLocalMs: number | undefined,
     private readonly isOnChange: boolean,
   ) {

@@ -1,4 +1,6 @@
 // Makes one table of the several in a file: its worksheets, its lists of records, or blocks that each have a header.
+
+import { sumOf } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
 import { type CsvRow, headingKey } from '../../text/csv.js';
 import { parseNumber } from '../../text/numbers.js';
@@ -54,6 +56,8 @@ export function joinBlocks(blocks: Block[], name: string, areWorksheets: boolean
   const areTimedAlike = runs.every(({ timeColumns }) => timeColumns.length === first.timeColumns.length);
   const isRepeated = new Set(runs.map(({ headings }) => headings.join())).size < runs.length;
   if (areWorksheets && (!areAligned || isRepeated)) {
+    const finest = runs.find((run) => runs.every((other) => other === run || summarises(other, run)));
+    if (finest) return finest;
     const titles = [...new Set(blocks.map(({ label }) => `"${label}"`))].join(', ');
     throw new InputError(`${name} has readings on the sheets ${titles}. Choose one with --sheet.`);
   }
@@ -91,7 +95,12 @@ function addToRun(runs: Run[], block: Block): void {
   const timeColumns = written.length > 0 ? written : [Math.max(0, forms.indexOf('epoch'))];
   const label = block.label.replace(new RegExp(DATE_IN_TEXT, 'g'), '').trim();
   const byTime = rowsByTime(block.rows, timeColumns);
-  const alike = runs.filter(({ headings }) => headingKey(headings.join()) === headingKey(block.headings.join()));
+  // Days do not continue hours: they are more likely to sum them up.
+  const isDays = ({ rows }: Block): boolean =>
+    rows[0]?.cells.every((cell) => !/stamp|clock/.test(stampFormOf(cell) ?? '')) ?? false;
+  const alike = runs.filter(
+    (run) => headingKey(run.headings.join()) === headingKey(block.headings.join()) && isDays(run) === isDays(block),
+  );
   const run = [...alike.filter((run) => run.label === label), ...alike].find((run) => !disagree(run.byTime, byTime));
   if (!run) {
     runs.push({ ...block, label, rows: [...block.rows], timeColumns, byTime });
@@ -124,6 +133,19 @@ function disagree(earlier: Map<string, CsvRow>, later: Map<string, CsvRow>): boo
     .filter((pair) => pair.flat().some(Boolean));
   const unequal = pairs.filter(([one, other]) => one.some((value, column) => value !== (other[column] ?? 0)));
   return shared.length > Math.min(earlier.size, later.size) / 2 && unequal.length > pairs.length / 20;
+}
+
+/** A workbook may give its hours again as days and as months: fewer rows, under the same headings, with the same totals. */
+function summarises(coarse: Run, fine: Run): boolean {
+  const totalOf = ({ rows, headings }: Run, heading: string): number => {
+    const column = headings.indexOf(heading);
+    return sumOf(rows, ({ cells }) => parseNumber(cells[column] ?? '') ?? 0);
+  };
+  const headings = valueColumns(coarse).map((column) => coarse.headings[column] ?? '');
+  const agreeing = headings.filter(
+    (heading) => Math.abs(totalOf(coarse, heading) / totalOf(fine, heading) - 1) < 0.005,
+  );
+  return coarse.rows.length * 2 < fine.rows.length && agreeing.length >= headings.length / 2;
 }
 
 function valueColumns({ headings, timeColumns }: Run): number[] {

@@ -31,7 +31,7 @@ export interface Clock {
 }
 
 const END =
-  /(?:^|[^a-z])(?:end(?:ing|e)?|to|until|tot|till?|bis|fin[em]?|final|eind\w*|hasta|até)(?:[^a-z]|$|time|date|zeit|datum)|[a-z]End/i;
+  /(?:^|[^a-z])(?:end(?:ing|e)?|to|until|tot|till?|bis|fin[em]?|final|eind\w*|hasta|até)(?:[^a-z]|$|time|date|zeit|datum|uhr)|[a-z]End/i;
 const START = /start|begin|from|\bv[ao]n(?:af)?\b|d[eé]but|\bfr[aå]n?\b|desde|in[ií][cz]i/i;
 /** The time at which a row was written is not the time that it measures. */
 const BOOKKEEPING = /revis|regist|creat|modif|insert|download|fetch|publish/i;
@@ -95,13 +95,26 @@ export function clockOf(table: Table, mapping: ImportMapping): Clock {
     );
     return later && endsWhereOthersStart(table, stampOf, endReader(later)) ? later : undefined;
   };
-  const end = mapping.end_time?.length === 0 ? undefined : (named(mapping.end_time) ?? findEnd());
+  // A date alone cannot end an interval that starts at a time of day.
+  const withClock = (end: number[] | undefined): number[] | undefined => {
+    const [column = 0] = end ?? [];
+    if (
+      end?.length !== 1 ||
+      formOf(column) !== 'date' ||
+      isDates ||
+      (start.length === 1 && isAllMidnight(table, first))
+    )
+      return end;
+    return formOf(column + 1) === 'clock' ? [column, column + 1] : undefined;
+  };
+  const isDates = start.length === 3 || (start.length === 1 && formOf(start[0]) === 'date');
+  const end = mapping.end_time?.length === 0 ? undefined : (named(mapping.end_time) ?? withClock(findEnd()));
   return {
     columns: [...start, ...(end ?? [])],
     stampOf,
     endStampOf: end ? endReader(end) : mapping.stamp === 'end' ? undefined : rangeEndReader(table, start, stampOf),
     elapsedMinutesOf: periods?.elapsedMinutesOf,
-    isDates: start.length === 3 || (start.length === 1 && formOf(start[0]) === 'date'),
+    isDates,
     saysEnd: !end && (start.some(isEnd) || periods !== undefined),
     saysUtc: /(?:^|[^a-z])(?:utc|gmt)(?! ?[-+a-z])/i.test(heading),
   };

@@ -1,6 +1,7 @@
 import { InputError } from '../../../common/errors.js';
 import type { ImportMapping } from '../../../schemas/imports/mapping.js';
 import { decodeExport } from '../../text/code-page.js';
+import { withPlainDigits } from '../../text/numbers.js';
 import { csvSheet, type Sheet } from './sheet.js';
 
 export { readWholeFile } from './files.js';
@@ -18,7 +19,7 @@ export async function openSheet(bytes: Buffer, name: string, mapping: ImportMapp
     return (await import('./workbook.js')).openWorkbook(bytes, name, mapping.sheet);
   }
   const { text, warning } = await decodeExport(bytes, name, mapping.encoding);
-  return { ...(await sheetOfText(text, name, mapping)), warning };
+  return { ...(await sheetOfText(withPlainDigits(text), name, mapping)), warning };
 }
 
 async function sheetOfText(text: string, name: string, mapping: ImportMapping): Promise<Sheet> {

@@ -3,6 +3,7 @@ import { MS_PER_DAY } from '../../../common/dates.js';
 import { InputError } from '../../../common/errors.js';
 import type { CsvRow } from '../../text/csv.js';
 import { LIMITS, mebibytes } from '../../text/limits.js';
+import { withPlainDigits } from '../../text/numbers.js';
 import { stampFormOf, wallClockText } from '../../time/stamp-text.js';
 import { isWorkbook, membersOf, unpackedBytes } from './archive.js';
 import { isNumber, type Sheet, type Worksheet } from './sheet.js';
@@ -81,7 +82,7 @@ async function worksheetsOf(content: Buffer | string, name: string): Promise<Wor
 
 /** A date cell holds wall-clock time with no zone. */
 function textOf(cell: WorkbookCell, dayZeroMs: number): string {
-  if (typeof cell === 'string' || !(Math.abs(cell) < LAST_DAY)) return String(cell);
+  if (typeof cell === 'string' || !(Math.abs(cell) < LAST_DAY)) return withPlainDigits(String(cell));
   if (cell === 1) return '24:00:00';
   const text = wallClockText(dayZeroMs + cell * MS_PER_DAY);
   return text < '1905' ? text.slice(11) : text;

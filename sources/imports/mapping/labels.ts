@@ -12,6 +12,8 @@ const DEVICE =
 const NAMING = /^(?:series|entity(?:id)?|statisticid|sensor|sourcekey|sn|serial\w*|(?:inverter|device)(?:id|name|sn))$/;
 /** Columns that qualify a row. Two rows that differ only in these are two versions of one reading. */
 const QUALIFIER = /status|quality|kvalitet|estim|valid|flag|notes?$|comment|descr|weather/;
+/** A meter's name for a register, such as `1.8.0` or `1-0:2.8.1`. */
+const OBIS_CODE = /^(?:1-\d:)?\d\.(?:8|2?9)\.\d$/;
 const MOST_ROWS_REPEATED_BY_CLOCKS = 120;
 const ROWS_SAMPLED = 200;
 
@@ -92,7 +94,10 @@ export class Labels {
       const sample = this.sampleOf(column);
       return (
         !QUALIFIER.test(this.keys[column] ?? '') &&
-        sample.every((cell) => /\p{L}/u.test(cell) && !isValue(cell) && !/^(?:nan|n\/?a|null)$/i.test(cell))
+        sample.every(
+          (cell) =>
+            (/\p{L}/u.test(cell) || OBIS_CODE.test(cell)) && !isValue(cell) && !/^(?:nan|n\/?a|null)$/i.test(cell),
+        )
       );
     });
   }

@@ -9,7 +9,7 @@ import { columnIndex, describeColumns, indexOfName, type Row, type Table } from 
 import { isOtherUnit, splitCell, unitColumnFor, unitColumnsOf } from '../layout/units.js';
 import { Labels } from './labels.js';
 import { meaningsIn } from './surroundings.js';
-import type { Meaning } from './vocabulary.js';
+import { type Meaning, meaningOf } from './vocabulary.js';
 
 /** A run of values that may be mapped: a column or, in a long table, the rows of one entity. */
 export interface Series {
@@ -93,12 +93,20 @@ export function layoutOf(table: Table, clock: Clock, mapping: ImportMapping): La
       const name = valueColumns.length > 1 ? `${entity} ${nameOf(table, column)}` : entity;
       const unitColumn = unitColumnFor(column, unitColumns) ?? -1;
       const kinds = kindsOfUnit(unitColumn === entityColumn ? rows : rowsOfEntity, unitColumn);
-      const text = `${entity} ${table.headings[column]}${isGasInTwoUnits(kinds, column) ? ' gas' : ''}`;
+      const text = `${registerIn(table, entity) ?? `${entity} ${table.headings[column]}`}${isGasInTwoUnits(kinds, column) ? ' gas' : ''}`;
       if (kinds.size <= 1 || unitColumn === entityColumn) return [seriesOf(name, text, column, rowsOfEntity)];
       return [...kinds.values()].map((own) => seriesOf(`${name} (${own[0]?.cells[unitColumn]})`, text, column, own));
     }),
   );
   return { entityColumn, deviceColumn, series };
+}
+
+/** An Australian meter's registers are E for import, B for export, and K and Q for reactive energy, whatever heads them. */
+function registerIn({ headings }: Table, entity: string): string | undefined {
+  const [, letter] = /^([EBKQ])\d$/.exec(entity) ?? [];
+  if (!letter || !headings.some((heading) => /^nmi$/i.test(heading))) return undefined;
+  const unit = headings.map((heading) => meaningOf(heading).unit).find(Boolean) ?? '';
+  return `${{ E: 'import', B: 'export' }[letter] ?? 'reactive'} ${entity} ${unit}`;
 }
 
 function withoutGasMeters(rows: Row[], deviceColumn: number | undefined): Row[] {

@@ -57,8 +57,12 @@ function groupsAbove({ above }: Table): string[] {
 
 /** A meter's number is no reading. Where the file has a unit for all its columns, less is needed to rule one out. */
 function isNumbering(heading: string, column: number, rows: Row[], hasOuterUnit: boolean): boolean {
-  const cells = rows.slice(0, ROWS_SAMPLED).map((row) => row.cells[column] ?? '');
+  const cells = rows.slice(0, ROWS_SAMPLED).flatMap((row) => row.cells[column] || []);
+  if (cells.length === 0) return false;
+  const isConstant = new Set(cells).size === 1;
   const areAll = (pattern: RegExp): boolean => cells.every((cell) => pattern.test(cell));
-  if (hasOuterUnit) return areAll(NUMBERING.test(heading) ? /^\d+$/ : /^\d{10,}$/);
-  return NUMBERING.test(heading) && areAll(/^\d{6,}$/) && new Set(cells).size === 1;
+  const isLabel =
+    isConstant && cells.length === ROWS_SAMPLED && !meaningOf(heading).role && !meaningOf(heading).isUnnamed;
+  if (hasOuterUnit) return areAll(NUMBERING.test(heading) ? /^\d+$/ : isLabel ? /^[1-9]\d*$/ : /^\d{10,}$/);
+  return NUMBERING.test(heading) && areAll(/^\d{6,}$/) && isConstant;
 }

@@ -15,9 +15,11 @@ import {
   QUANTITIES,
   ROLE_WORDS,
   SAYS,
+  SHARE,
   SINKS,
   SOLAR,
   SOURCES,
+  STATISTIC,
   spaced,
   words,
 } from './words.js';
@@ -36,6 +38,8 @@ export interface Meaning {
   says?: Says | undefined;
   /** Volts, prices, forecasts, ids and the like. */
   isOther: boolean;
+  /** A share or an average of something, as "From solar" is. It gives way to a column of the thing itself. */
+  isSecondary: boolean;
   /** One of several inverters, strings, phases or tariffs. */
   isPart: boolean;
   /** Which side of the inverter a solar column is measured on. */
@@ -103,7 +107,8 @@ function workOutMeaning(written: string): Meaning {
       OTHER_UNIT.test(heading) ||
       (!unit && OTHER_WITHOUT_UNIT.test(text)) ||
       LABEL_WITH_UNIT.test(text),
-    isPart: heading !== written || PART.test(text.replace(/\be day\b|\b[12] 8 0\b/, '')),
+    isSecondary: (SHARE.test(text) && !(from && to)) || (STATISTIC.test(text) && Boolean(unit?.endsWith('h'))),
+    isPart: heading !== written || PART.test(text.replace(/\be day\b|\b(?:1 [01] )?[12] (?:8|2?9) 0\b/, '')),
     side: /\b(?:[ep]?ac|inverter|wechselrichter\w*|inversor|omvormer|onduleur)\b/.test(text)
       ? 'ac'
       : /\b(?:dc|[ep] ?pv\d*|mppt\d*|string)\b/.test(text)

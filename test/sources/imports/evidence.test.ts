@@ -119,7 +119,7 @@ describe('a question is asked of', () => {
       { 'PV Wh': times(4, solar), 'PV lifetime Wh': counted(solar) },
       /does not add up/,
     ],
-    ['a column that nothing explains', { 'Solar W': solar, 'Xq W': home }, /"Xq W": its role is missing/],
+    ['a column that nothing explains', { 'Solar W': solar, 'Xq W': home }, /"Xq W": nothing says what it measures/],
     ['readings that may be gas', { levering: times(0.001, home) }, /nothing says that it is electricity/],
   ])('%s', async (_, columns, message) => {
     await expect(plan(file(columns))).rejects.toThrow(message);
