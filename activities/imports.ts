@@ -26,15 +26,20 @@ export interface ImportTasks {
   importSolarxTables: Task<ImportInput, Published>;
 }
 
+const locks = new KeyedMutex();
+
+/** Two imports of a home in one process would only make each other start again. */
+export function inTurnWithImports<T>({ lake, home }: HomeScope, work: () => Promise<T>): Promise<T> {
+  return locks.runExclusive([`${lake.location} ${home.id}`], work);
+}
+
 export function createImportTasks(dependencies: Dependencies): ImportTasks {
-  // Two imports of a home in one process would only make each other start again.
-  const locks = new KeyedMutex();
   const importTask = <Summary>(
     work: (scope: HomeScope, request: ImportRequest) => Promise<Summary>,
   ): Task<ImportInput, Summary> =>
     homeTask(dependencies, async (scope, input: ImportInput) => {
       const request = await new Originals(scope.lake.storage, scope.dataLocation).readRequest(input.request);
-      return locks.runExclusive([`${scope.home.id}`], () => work(scope, request));
+      return inTurnWithImports(scope, () => work(scope, request));
     });
   return {
     readImportedFiles: importTask(async (scope, request) => {

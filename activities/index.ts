@@ -3,6 +3,7 @@ import { createFacilityTasks } from './facilities/index.js';
 import { createFailureTasks } from './failure.js';
 import { createImportTasks } from './imports.js';
 import { createInboxTasks } from './inbox.js';
+import { createLiveTasks } from './live.js';
 import { createPlanningTasks } from './planning.js';
 import { createPollTasks } from './poll.js';
 import { createFindTasks } from './raw/find.js';
@@ -33,6 +34,7 @@ const FACTORIES = [
   createInboxTasks,
   createStreamTasks,
   createPollTasks,
+  createLiveTasks,
   createThinningTasks,
   createFacilityTasks,
 ] as const;

@@ -3,8 +3,8 @@ import type { Storage } from '../lake/storage/index.js';
 import { selectHome } from '../schemas/config/project.js';
 import { topicsOf } from '../schemas/topics.js';
 import type { KeepRequest, KeptBatch } from '../sources/kafka/keep.js';
-import { Segments } from '../sources/kafka/segments.js';
 import { brokersOf, connectionOf } from '../sources/kafka/settings.js';
+import { Segments } from '../sources/segments.js';
 import { dataLocationOf } from './scope.js';
 import type { Dependencies, Task } from './task.js';
 

@@ -31,6 +31,8 @@ export interface Dependencies {
   awaitWarehouseRun(run: WarehouseRun, signal: AbortSignal, dates?: LocalDate[]): Promise<void>;
   /** Tells the webhook, if there is one. It never throws. */
   notifyFailure(failure: { workflow: string; home?: number; dates?: LocalDate[]; reason: string }): Promise<void>;
+  /** As `notifyFailure`, with a sentence about each live source that has gone quiet. */
+  notifyQuietSources(quiet: { home: number; sources: string[] }): Promise<void>;
   /** Reserves a time for the next API request, across all workers, and returns the wait in ms. Absent in process. */
   reserveRequest?: ((intervalMs: number, signal: AbortSignal) => Promise<number>) | undefined;
   /** Runs a wait that needs no memory or processor, and lets another task have this one's slot meanwhile. */

@@ -7,6 +7,7 @@ import type { Figure, Measure } from './figures.js';
 import { commits } from './measures/commits.js';
 import { day } from './measures/day.js';
 import { importLog } from './measures/import.js';
+import { live } from './measures/live.js';
 import { logs } from './measures/logs.js';
 import { days, homes } from './measures/scale.js';
 import { startup } from './measures/startup.js';
@@ -24,6 +25,7 @@ const MEASURES: Record<string, Measure> = {
   startup,
   import: importLog,
   stream,
+  live,
   commits,
 };
 

@@ -16,6 +16,16 @@ export function plainMarkdown(text: string): string {
   return printable(text).replace(/[\\`*_[\]<>&!|~#]|:(?=\/\/)/g, '\\$&');
 }
 
+export const HIDDEN = '[hidden]';
+
+/** Hides these secrets, also as JSON and addresses write them. */
+export function hiding(secrets: readonly string[], text: string): string {
+  return secrets
+    .flatMap((value) => [value, JSON.stringify(value).slice(1, -1), encodeURI(value), encodeURIComponent(value)])
+    .sort((a, b) => b.length - a.length)
+    .reduce((rest, secret) => rest.replaceAll(secret, HIDDEN), text);
+}
+
 export function withThousands(count: number): string {
   return String(count).replace(/\B(?=(\d{3})+$)/g, ',');
 }

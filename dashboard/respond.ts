@@ -6,6 +6,7 @@ import { stuckInboxFiles } from '../ingest/imports/inbox/status.js';
 import type { Lake } from '../lake/types.js';
 import type { ProjectConfig } from '../schemas/config/project.js';
 import { readProjectConfig } from '../sources/config.js';
+import { sourceStatuses } from '../sources/live/state.js';
 import { pageDocument } from './html/layout.js';
 import type { Download, Link, Page, PageRequest } from './page.js';
 import { PAGES } from './pages/index.js';
@@ -35,7 +36,10 @@ export async function respond(context: Context, site: Site, page: Page): Promise
     if (context.req.path.endsWith('.csv')) return csvResponse(context, view.downloads, query.rows);
     const listed = await Promise.all(PAGES.map((other) => other === page || (other.isListed?.(site.lake) ?? true)));
     const stuckFiles = page.isAboutAllHomes ? [] : await stuckInboxFiles(scope, site.projectFolder);
-    return context.html(pageDocument({ request, page, view, stuckFiles, pages: PAGES.filter((_, at) => listed[at]) }));
+    const liveSources = page.isAboutAllHomes ? [] : await sourceStatuses({ ...scope, storage: site.lake.storage });
+    return context.html(
+      pageDocument({ request, page, view, stuckFiles, liveSources, pages: PAGES.filter((_, at) => listed[at]) }),
+    );
   });
   return answer({ home }, { signal: context.req.raw.signal, report: () => undefined });
 }

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { topicName } from './config/kafka.js';
 import { homeId, localDate } from './fields.js';
 
-const feedName = z.enum(['kafka']);
+const feedName = z.enum(['kafka', 'live']);
 export type FeedName = z.infer<typeof feedName>;
 
 export const streamInput = z.strictObject({
@@ -12,6 +12,8 @@ export const streamInput = z.strictObject({
   /** The state that 0.1.0 carried over continue-as-new. */
   carried: z.object({ loaded: z.record(localDate, z.string()) }).optional(),
 });
+
+export const liveInput = z.strictObject({ home: homeId.optional(), isThorough: z.boolean().optional() });
 
 /** What `--map` may take from a reply. The first three are ways to say the same thing. */
 const POLL_FIELDS = ['power_w', 'power_kw', 'current_consumption_w', 'time_stamp'] as const;

@@ -2,11 +2,13 @@ import { MS_PER_HOUR } from '../common/dates.js';
 import { messageOf } from '../common/errors.js';
 import type { HomeConfig } from '../schemas/config/home.js';
 import type { ProjectConfig } from '../schemas/config/project.js';
+import { sourcesOf } from '../schemas/live/sources.js';
 import type { FeedName } from '../schemas/stream-inputs.js';
 import { streamedHomes } from '../schemas/topics.js';
 import { ONLY_MICRO_BATCHES } from '../schemas/workflow-inputs.js';
 import { readProjectConfig } from '../sources/config.js';
 import { brokersOf, connectionOf } from '../sources/kafka/settings.js';
+import { endpointOf } from '../sources/live/connection.js';
 import { clientSdk } from './client-sdk.js';
 import type { Logger } from './log.js';
 import type { ProjectClient } from './project-client.js';
@@ -27,7 +29,15 @@ interface SupervisedFeed {
   homes(config: ProjectConfig): HomeConfig[];
 }
 
-const SUPERVISED: SupervisedFeed[] = [{ idPrefix: 'stream', label: 'Kafka', homes: kafkaHomes }];
+const SUPERVISED: SupervisedFeed[] = [
+  { idPrefix: 'stream', label: 'Kafka', homes: kafkaHomes },
+  { feed: 'live', idPrefix: 'live', label: 'MQTT and HTTP', homes: liveHomes },
+];
+
+function liveHomes({ homes }: ProjectConfig): HomeConfig[] {
+  for (const source of homes.flatMap(({ live }) => sourcesOf(live))) endpointOf(source);
+  return homes.filter(({ live }) => live?.length);
+}
 
 function kafkaHomes(config: ProjectConfig): HomeConfig[] {
   if (brokersOf(config.kafka).length === 0) return [];

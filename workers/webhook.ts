@@ -5,6 +5,7 @@ import { retry } from '../lake/retry.js';
 import { redact } from './secrets.js';
 
 type FailedRun = Parameters<Dependencies['notifyFailure']>[0];
+type QuietSources = Parameters<Dependencies['notifyQuietSources']>[0];
 
 const TIMEOUT_MS = 5000;
 
@@ -16,20 +17,37 @@ class WebhookStatusError extends Error {
 
 /** Posts a failed run to SUNLAKE_WEBHOOK_URL, if that is set. It never throws: the run's own cause matters more. */
 export async function notifyFailure(run: FailedRun, warn: (text: string) => void, env = process.env): Promise<void> {
-  if (!env.SUNLAKE_WEBHOOK_URL) return;
   const reason = redact(run.reason, env);
   const { workflow, home, dates = [] } = run;
   const days = dates.length > 3 ? `${dates[0]} to ${dates.at(-1)}` : dates.join(', ');
-  // "text" is the field that Slack and Mattermost show.
   const text = `Sunlake: ${workflow} failed${home === undefined ? '' : ` for home ${home}`}${days && `, ${days}`}: ${reason}`;
-  const body = JSON.stringify({ event: 'run_failed', ...run, reason, text });
+  await notify({ event: 'run_failed', ...run, reason, text }, env).catch((error) =>
+    warn(`The webhook was not told of a failed run: ${redact(messageOf(error), env)}`),
+  );
+}
+
+/** As `notifyFailure`. */
+export async function notifyQuietSources(
+  { home, sources }: QuietSources,
+  warn: (text: string) => void,
+  env = process.env,
+): Promise<void> {
+  const reason = redact(sources.join('\n'), env);
+  await notify({ event: 'source_quiet', home, reason, text: `Sunlake, home ${home}: ${reason}` }, env).catch((error) =>
+    warn(`The webhook was not told of a quiet source: ${redact(messageOf(error), env)}`),
+  );
+}
+
+/** `text` is the field that Slack and Mattermost show. */
+async function notify(message: Record<string, unknown> & { text: string }, env: NodeJS.ProcessEnv): Promise<void> {
   const address = env.SUNLAKE_WEBHOOK_URL;
-  await retry(() => post(new URL(address), body), {
+  if (!address) return;
+  await retry(() => post(new URL(address), JSON.stringify(message)), {
     when: (error) => !(error instanceof WebhookStatusError) || isTransientStatus(error.status),
     attempts: 3,
     firstPauseMs: 500,
     longestPauseMs: 2000,
-  }).catch((error) => warn(`The webhook was not told of a failed run: ${redact(messageOf(error), env)}`));
+  });
 }
 
 async function post(url: URL, body: string): Promise<void> {

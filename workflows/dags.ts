@@ -4,6 +4,7 @@ import type { ModelsInput, RawInput } from '../schemas/workflow-inputs.js';
 import { type BackfillRuntime, backfillDag } from './backfill-dag.js';
 import { FACILITY_DAGS } from './facilities/dags.js';
 import { importDag } from './import-dag.js';
+import { liveDag } from './live-dag.js';
 import { maintainDag } from './maintain-dag.js';
 import { modelsDag } from './models-dag.js';
 import { type RawResult, rawDag } from './raw-dag.js';
@@ -19,6 +20,7 @@ export const DAGS = {
   rawWorkflow: (run, input: RawInput): Promise<RawResult> => rawDag(run, input),
   backfillWorkflow: backfillInProcess,
   importWorkflow: importDag,
+  loadLiveWorkflow: liveDag,
   maintainWorkflow: maintainDag,
   modelsWorkflow: (run, input: ModelsInput): Promise<ModelsResult> => modelsDag(run, input),
   ...FACILITY_DAGS,

@@ -1,10 +1,11 @@
 // What `streamWorkflow` can follow. A feed runs inside one activity, so no history replays this code.
 import { counted } from '../common/text.js';
 import type { FeedName } from '../schemas/stream-inputs.js';
+import { liveFeed } from './live-dag.js';
 import { rawDag } from './raw-dag.js';
 import { type Feed, type FeedRuntime, type StreamRuntime, streamDag } from './stream-dag.js';
 
-export const FEEDS: Record<FeedName, Feed> = { kafka: kafkaFeed };
+export const FEEDS: Record<FeedName, Feed> = { kafka: kafkaFeed, live: liveFeed };
 
 async function kafkaFeed(runtime: FeedRuntime, home: number | undefined): Promise<boolean> {
   const kafka: StreamRuntime = {

@@ -3,6 +3,7 @@ export { backfillWorkflow } from './backfill.js';
 export { dailyWorkflow } from './daily.js';
 export * from './facilities/index.js';
 export { importWorkflow, inboxWorkflow } from './import.js';
+export { loadLiveWorkflow } from './live.js';
 export { maintainWorkflow } from './maintain.js';
 export { modelsWorkflow } from './models.js';
 export { pollWorkflow } from './poll.js';

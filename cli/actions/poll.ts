@@ -1,7 +1,7 @@
 import { createPollTasks } from '../../activities/poll.js';
 import { InputError, UsageError } from '../../common/errors.js';
 import { counted } from '../../common/text.js';
-import type { ProjectConfig } from '../../schemas/config/project.js';
+import { CONFIG_FILE, type ProjectConfig } from '../../schemas/config/project.js';
 import { type PollInput, pollInput } from '../../schemas/stream-inputs.js';
 import { readProjectConfig } from '../../sources/config.js';
 import { withVariables } from '../../sources/kafka/sample.js';
@@ -26,6 +26,7 @@ interface PollOptions {
 }
 
 const DEFAULT_SAMPLES = 10;
+const MOST_SAMPLES = 3600;
 
 export async function poll(options: PollOptions): Promise<void> {
   const { projectFolder, topic, every } = options;
@@ -33,11 +34,7 @@ export async function poll(options: PollOptions): Promise<void> {
   const input = inputOf(options);
   if (options.once) return pollOnce(projectFolder, input);
 
-  const share = (input.samples * 1000) / every;
-  if (input.map && share < 1) {
-    const remedy = `For whole totals, add --samples ${every / 1000}.`;
-    warn(`A sample stands for one second, so the facts will hold ${Math.round(share * 100)}% of the time. ${remedy}`);
-  }
+  warnOfUndercount(input, every / 1000);
   const { pollScheduleId, schedulePoll } = await import('../../workers/polls.js');
   const schedule = async (client: ProjectClient): Promise<void> => {
     const change = await schedulePoll(client, input, every);
@@ -51,6 +48,20 @@ export async function poll(options: PollOptions): Promise<void> {
   tell('No worker is running, so this command stays as one. The schedule also runs under "sunlake up".');
   const { runWorker } = await import('./worker.js');
   await runWorker({ projectFolder, host: '127.0.0.1' }, ({ client }) => schedule(client));
+}
+
+/** Also with no `--map`: a reply that is a home or solar message already stands for one second too. */
+function warnOfUndercount({ samples, spacing_s }: PollInput, everySeconds: number): void {
+  if (samples >= everySeconds) return;
+  const run = Math.min(everySeconds, MOST_SAMPLES);
+  const flags = [run < everySeconds && '--every 1h', spacing_s > 1 && '--spacing 1s', `--samples ${run}`].filter(
+    Boolean,
+  );
+  const percent = Number(((100 * samples) / everySeconds).toPrecision(2));
+  warn(
+    `A home or solar message stands for one second, so the facts will hold about ${percent}% of the energy. ` +
+      `For whole totals, use ${flags.join(' ')}, or list the address under "live" in ${CONFIG_FILE}, which needs no Kafka.`,
+  );
 }
 
 function inputOf({ url, topic, every, spacing, map, header, once, ...given }: PollOptions): PollInput {

@@ -7,7 +7,7 @@ export const register: RegisterCommand = (program) => {
     .command('status')
     .summary('show which days are loaded, partial, failed or missing')
     .description(
-      'Show a calendar of days by home and stream, and the files that wait in the inbox. Exits with 1 if a day has failed.',
+      'Show a calendar of days by home and stream, the files that wait in the inbox, and the live sources that are quiet. Exits with 1 if a day has failed.',
     )
     .option('--from <date>', 'the first day (default: the first with files or readings)', parseDate)
     .option('--to <date>', 'the last day (default: the last such)', parseDate)
@@ -16,7 +16,7 @@ export const register: RegisterCommand = (program) => {
         .argParser(parseWholeNumber)
         .conflicts(['from', 'to']),
     )
-    .option('--strict', 'exit with 1 unless every day is loaded and no file is stuck in the inbox')
+    .option('--strict', 'exit with 1 unless every day is loaded, no file is stuck in the inbox and no source is quiet')
     .addOption(homeOption('one home (default: all)'))
     .addOption(formatOption())
     .addHelpText(

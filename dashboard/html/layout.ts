@@ -1,8 +1,10 @@
 import { html } from 'hono/html';
 import type { InboxStatus } from '../../ingest/imports/inbox/status.js';
+import type { SourceStatus } from '../../sources/live/state.js';
 import type { Download, Html, Page, PageRequest, View } from '../page.js';
 import { inboxNotice } from './inbox.js';
 import { tabs } from './parts.js';
+import { quietNotice } from './quiet-sources.js';
 
 interface Frame {
   request: PageRequest;
@@ -11,6 +13,7 @@ interface Frame {
   /** Those in the menu. */
   pages: readonly Page[];
   stuckFiles: readonly InboxStatus[];
+  liveSources: readonly SourceStatus[];
 }
 
 export function pageDocument(frame: Frame): Html {
@@ -35,7 +38,7 @@ export function pageDocument(frame: Frame): Html {
             ${view.controls} ${steps(view)} ${view.downloads?.map((download) => downloadLink(frame, download))}
           </div>
         </div>
-        ${inboxNotice(frame.stuckFiles)} ${view.body}
+        ${quietNotice(frame.liveSources, request.home.timezone)} ${inboxNotice(frame.stuckFiles)} ${view.body}
       </main>
       <p class="offline" role="status" hidden>The dashboard does not answer. These figures may be out of date.</p>`,
   );

@@ -72,8 +72,9 @@ export async function publishImports(
 /** A hash of all that a file's raw rows depend on, besides the other files. */
 function settingsUnder(scope: HomeScope, imported: ImportedFile[]): (file: ImportedFile) => string {
   const ids = new Map(panelsOf(imported, scope.home).map(({ device, id }) => [device, id]));
-  return ({ settings, channels, corrections }) =>
+  return ({ file, fingerprint, settings, channels, corrections }) =>
     digestOf([
+      ...(file.startsWith('live/') ? [fingerprint] : []),
       IMPORT_RULES,
       settings,
       scope.home.timezone,

@@ -33,8 +33,10 @@ async function readOutdated(scope: HomeScope, request: ImportRequest): Promise<F
   const wanted = new Map<string, KeptFile>([...known, ...request.add.map((file) => [file.file, file] as const)]);
   for (const name of request.remove) wanted.delete(name);
   const outdated = [...wanted.values()].filter(
-    ({ file, mapping, reading }) =>
-      known.get(file)?.settings !== readingSettings(mapping, scope.home) || !isSame(known.get(file)?.reading, reading),
+    ({ file, fingerprint, mapping, reading }) =>
+      known.get(file)?.fingerprint !== fingerprint ||
+      known.get(file)?.settings !== readingSettings(mapping, scope.home) ||
+      !isSame(known.get(file)?.reading, reading),
   );
   if (outdated.length + request.remove.length === 0) return { filesRead: 0, failures: [] };
 

@@ -66,6 +66,20 @@ export function appendWithinBlock(location: string, bytes: Uint8Array): Promise<
   });
 }
 
+/**
+ * Adds any number of bytes in place, so a reader or a crash may find a part of them. As `appendWithinBlock`, it gives
+ * false for a file that has another link.
+ */
+export function appendInPlace(location: string, bytes: Uint8Array): Promise<boolean> {
+  return withDescriptor(location, 'r+', async (fd) => {
+    const { size, nlink } = fstatSync(fd);
+    if (nlink > 1) return false;
+    for (let done = 0; done < bytes.length; ) done += writeSync(fd, bytes, done, bytes.length - done, size + done);
+    await flushDescriptor(fd);
+    return true;
+  });
+}
+
 /** Windows refuses to rename a file, or to replace one, while a reader or a virus scanner has it open. */
 export async function renameWhenFree(from: string, to: string): Promise<void> {
   if (!IS_WINDOWS) return renameSync(from, to);

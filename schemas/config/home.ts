@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { homeId, localDate, timeZone } from '../fields.js';
 import { fileOptions } from './files.js';
 import { topicsConfig } from './kafka.js';
+import { liveEntries } from './live.js';
 import { panelsConfig, SOLARX_PANELS } from './panel.js';
 import { tariffConfig } from './tariff.js';
 
@@ -17,6 +18,7 @@ export const homeConfig = z.strictObject({
   appliances: z.strictObject({ since: localDate.optional() }).prefault({}),
   files: fileOptions.prefault({}),
   topics: topicsConfig.optional(),
+  live: liveEntries.optional(),
   tariff: tariffConfig.optional(),
 });
 export type HomeConfig = z.infer<typeof homeConfig>;

@@ -3,6 +3,7 @@ import { InputError } from '../../common/errors.js';
 import { facilitiesConfig } from './facilities.js';
 import { type HomeConfig, homeConfig } from './home.js';
 import { kafkaConfig } from './kafka.js';
+import { liveConfig } from './live.js';
 
 export const CONFIG_FILE = 'sunlake.json';
 
@@ -32,6 +33,7 @@ export const projectConfig = z.strictObject({
   /** How long a file that no snapshot names is left alone, in case a running load is about to commit it. */
   orphan_days: z.number().min(0.5).default(3),
   kafka: kafkaConfig.prefault({}),
+  live: liveConfig.prefault({}),
   facilities: facilitiesConfig.prefault({}),
 });
 export type ProjectConfig = z.infer<typeof projectConfig>;

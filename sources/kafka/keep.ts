@@ -6,7 +6,9 @@ import { messageOf } from '../../common/errors.js';
 import { sideBySide } from '../../common/side-by-side.js';
 import { joinLocation, type Storage } from '../../lake/storage/index.js';
 import type { TopicRole } from '../../schemas/config/kafka.js';
+import { segmentSuffix } from '../../schemas/segments.js';
 import { type HomeTopic, SOLARX_TOPICS } from '../../schemas/topics.js';
+import type { Segments } from '../segments.js';
 import {
   type Checkpoint,
   checkpointLocation,
@@ -18,7 +20,6 @@ import {
 import type { Cluster } from './cluster.js';
 import type { Position } from './position.js';
 import { type ReadResult, readMessages } from './read.js';
-import type { Segments } from './segments.js';
 import { type Window, Windows } from './windows.js';
 
 export type Ends = Partial<Record<TopicRole, Position>>;
@@ -135,7 +136,9 @@ async function readTopic(
 /** Returns the days to load. Segments are named after SolarX's topics, which is how the load knows their kind. */
 async function keepWindows(request: KeepRequest, role: TopicRole, windows: Window[]): Promise<LocalDate[]> {
   const prefix = joinLocation(logFolderOf(request.dataLocation), `kafka_log_${SOLARX_TOPICS[role]}_`);
-  for (const window of windows) await request.segments.append(prefix, window);
+  for (const { date, firstHour, text } of windows) {
+    await request.segments.append((id) => prefix + segmentSuffix(date, firstHour, id), text);
+  }
   return role === 'weather' ? [] : windows.map((window) => window.date);
 }
 

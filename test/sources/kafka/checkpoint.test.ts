@@ -8,7 +8,7 @@ import { createStorage } from '../../../lake/storage/index.js';
 import { keepBatch } from '../../../sources/kafka/keep.js';
 import { landBatch } from '../../../sources/kafka/landing/land.js';
 import { readMessages } from '../../../sources/kafka/read.js';
-import { Segments } from '../../../sources/kafka/segments.js';
+import { Segments } from '../../../sources/segments.js';
 import { cases } from '../../support/cases.js';
 import { temporaryFolder, writeFile } from '../../support/folders.js';
 import { FakeCluster } from './fake-cluster.js';

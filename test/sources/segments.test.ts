@@ -2,16 +2,16 @@ import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
 import { expect, test } from 'vitest';
-import { createStorage } from '../../../lake/storage/index.js';
-import { Segments } from '../../../sources/kafka/segments.js';
-import { temporaryFolder } from '../../support/folders.js';
+import { createStorage } from '../../lake/storage/index.js';
+import { Segments } from '../../sources/segments.js';
+import { temporaryFolder } from '../support/folders.js';
 
 function setUp() {
   const folder = temporaryFolder();
   return {
     folder,
     append: (segments: Segments, line: string) =>
-      segments.append(join(folder, 'log_'), { date: '2025-02-14', firstHour: 8, text: Buffer.from(`${line}\n`) }),
+      segments.append((id) => join(folder, `log-${id}.gz`), Buffer.from(`${line}\n`)),
     contents: () =>
       readdirSync(folder)
         .map((name) => gunzipSync(readFileSync(join(folder, name))).toString())
