@@ -23,14 +23,21 @@ type Commits = { table: TableDeclaration; stepMs: number };
 const KAFKA_COMMITS: Commits[] = [
   // Each of the three streams commits to the ledger.
   ...[loads, loadDays].map((table) => ({ table, stepMs: BATCH_MS / 3 })),
-  ...[...Object.values(READINGS_TABLES), ...FACTS, factEnergyBalance, warehouseDays].map((table) => ({ table, stepMs: BATCH_MS })),
+  ...[...Object.values(READINGS_TABLES), ...FACTS, factEnergyBalance, warehouseDays].map((table) => ({
+    table,
+    stepMs: BATCH_MS,
+  })),
 ];
 
 /**
  * Gives the tables that a stream commits to the snapshots of a week of it: each of the last minutes, and one an hour
  * before that. Every commit writes their list again, and making them by streaming would take that week.
  */
-export async function addWeekOfSnapshots({ folder }: Project, commits = KAFKA_COMMITS): Promise<void> {
+export async function addWeekOfSnapshots(
+  { folder }: Project,
+  commits = KAFKA_COMMITS,
+  nowMs = Date.now(),
+): Promise<void> {
   const lake = await openLake({ projectFolder: folder });
   const { store } = lake;
   try {
@@ -50,7 +57,7 @@ export async function addWeekOfSnapshots({ folder }: Project, commits = KAFKA_CO
             ...current,
             'snapshot-id': randomInt(1, 2 ** 48),
             'parent-snapshot-id': parentId,
-            'timestamp-ms': Math.round(Date.now() - ageMs),
+            'timestamp-ms': Math.round(nowMs - ageMs),
             'manifest-list': newManifestUri(table, 'snap'),
             summary: { ...current.summary, [OPERATION_ID]: randomUUID() },
           };
