@@ -119,6 +119,8 @@ export class Duck {
     const instance = await duckdb.DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
+      // Every file is local, so the system caches it. DuckDB's cache would never forget a path, and a stream makes millions.
+      enable_external_file_cache: 'false',
       temp_directory: scratch.subfolder(SPILL_FOLDER),
       ...(options.threads ? { threads: String(options.threads) } : {}),
       ...(options.memoryBytes ? { memory_limit: `${Math.floor(options.memoryBytes)}B` } : {}),

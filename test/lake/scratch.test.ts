@@ -7,6 +7,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { Duck, type Session } from '../../lake/duck.js';
 import { sql } from '../../lake/sql.js';
 import { temporaryFolder } from '../support/folders.js';
+import { lakeIn, putDay, rowsOf } from './support.js';
 
 async function duckIn(scratchFolder: string) {
   const duck = await Duck.open({ scratchFolder, memoryBytes: 30e6, threads: 1 });
@@ -74,4 +75,11 @@ test('a link that has taken the place of the cleaned folder is not written throu
   symlinkSync(elsewhere, folder);
   await expect(duck.session(async (session) => session.scratchPath())).rejects.toThrow(folder);
   expect(readdirSync(elsewhere)).toEqual([]);
+});
+
+test('DuckDB remembers nothing of a file that it has read', async () => {
+  const lake = await lakeIn();
+  await putDay(lake, 1, '2025-02-14', [1]);
+  await rowsOf(lake);
+  expect(await lake.duck.session((session) => session.rows(sql`FROM duckdb_external_file_cache()`))).toEqual([]);
 });
