@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Tasks } from '../activities/index.js';
 import type { Dependencies, TaskContext } from '../activities/task.js';
+import { MAX_MESSAGE_CHARACTERS } from '../activities/warehouse/audit.js';
 import { createHandoverTasks } from '../activities/warehouse/handover.js';
 import { MS_PER_HOUR } from '../common/dates.js';
 import { messageOf } from '../common/errors.js';
@@ -10,7 +11,7 @@ import { FEEDS } from '../workflows/feeds.js';
 import type { MicroBatchTasks } from '../workflows/micro-batches.js';
 import type { RunTask } from '../workflows/runtime.js';
 import { type FeedRuntime, PAUSE_AFTER_FAILURE_MS } from '../workflows/stream-dag.js';
-import { warehouseDag } from '../workflows/warehouse-dag.js';
+import { failedBatch, warehouseDag } from '../workflows/warehouse-dag.js';
 import { runInProcess } from './runners/run-in-process.js';
 import { Slots } from './slots.js';
 
@@ -41,6 +42,7 @@ export function createMicroBatchTasks(
   options: MicroBatchOptions,
 ): MicroBatchTasks {
   const { stopping, warn } = options;
+  const warnOfBuild = sayingOnce(warn);
   // The worker's own slots will not do: its polls hold those that are free.
   const slots = new Slots(options.concurrentTasks);
   const handover = createHandoverTasks({
@@ -54,7 +56,13 @@ export function createMicroBatchTasks(
   };
 
   return {
-    buildMicroBatch: (days, context) => warehouseDag(runner(context), days),
+    // The tasks have had their attempts, and the DAG has reported the failure. A retry would report it again.
+    buildMicroBatch: (days, context) =>
+      warehouseDag(runner(context), days).catch((error) => {
+        context.signal.throwIfAborted();
+        warnOfBuild(`A micro-batch of home ${days.home} was not built: ${messageOf(error)}`);
+        return failedBatch(days.dates, messageOf(error).slice(0, MAX_MESSAGE_CHARACTERS));
+      }),
 
     async followFeed({ feed, home }, context): Promise<{ isFinished: boolean }> {
       const endMs = Date.now() + TURN_MS;
