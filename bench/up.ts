@@ -8,6 +8,8 @@ import { readServerRecord, stateFolder } from '../workers/embedded/server.js';
 import type { ProjectClient } from '../workers/project-client.js';
 import type { Project } from './project.js';
 
+const FREE_PORTS = { SUNLAKE_TEMPORAL_PORT: '0', SUNLAKE_UI_PORT: '0', SUNLAKE_DASHBOARD_PORT: '0' };
+
 export interface Up {
   client: ProjectClient;
   /** By the worker and by the server since they started, less what was deleted before it reached the disk. */
@@ -31,7 +33,9 @@ export async function withUp<T>(project: Project, work: (up: Up) => Promise<T>, 
       logLines: async () => (await readFile(logFile, 'utf8')).split('\n').filter(Boolean),
     }).finally(() => client.connection.close());
   };
-  const { result } = await project.withResident('up', measure, { env, stderr: log.fd }).finally(() => log.close());
+  const { result } = await project
+    .withResident('up', measure, { env: { ...FREE_PORTS, ...env }, stderr: log.fd })
+    .finally(() => log.close());
   return result;
 }
 

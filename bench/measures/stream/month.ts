@@ -26,7 +26,7 @@ type Day = Record<'memoryMb' | 'stateMb' | 'lakeFiles' | 'dataFiles', number>;
  * so its own retention removes nothing here.
  */
 export async function month(settings: Settings, feed: Feed): Promise<Figure[]> {
-  const config = { ...feed.config, kafka: { batch_seconds: 0.2 } };
+  const config = { ...feed.config, kafka: { batch_seconds: 1 } };
   const days = await withProject(settings, config, (project) =>
     withReplay(project, feed, async (replay) => {
       const shiftFile = join(project.folder, 'clock-shift');
