@@ -14,7 +14,19 @@ export function sumOf<Item>(items: readonly Item[], amountOf: (item: Item) => nu
   return items.reduce((sum, item) => sum + amountOf(item), 0);
 }
 
-/** The value that this share of the values do not exceed, rounded up to one of them. Zero when there are none. */
-export function quantile(values: ArrayLike<number>, share: number): number {
-  return Float64Array.from(values).sort()[Math.ceil((values.length - 1) * share)] ?? 0;
+/**
+ * The value that this share of the values do not exceed, rounded to one of them: up, unless `round` says otherwise.
+ * Zero when there are none.
+ */
+export function quantile(values: ArrayLike<number>, share: number, round = Math.ceil): number {
+  return Float64Array.from(values).sort()[round((values.length - 1) * share)] ?? 0;
+}
+
+/** The value for a key, which is made and added if the map lacks it. */
+export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
+  const known = map.get(key);
+  if (known !== undefined) return known;
+  const made = make();
+  map.set(key, made);
+  return made;
 }

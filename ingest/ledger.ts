@@ -1,7 +1,8 @@
 import type { LocalDate } from '../common/dates.js';
+import { replaceRows } from '../lake/replace-rows.js';
 import { readRows, rowsQuery } from '../lake/rows.js';
 import { type RawSql, sql } from '../lake/sql.js';
-import type { Filter } from '../lake/types.js';
+import type { Filter, Partition, Scalar } from '../lake/types.js';
 import type { TableDeclaration } from '../schemas/table.js';
 import { loadDays, loads, rejectedRows } from '../schemas/tables/accounting.js';
 import type { HomeScope } from './scope.js';
@@ -100,13 +101,26 @@ export class Ledger {
     });
   }
 
+  /**
+   * Replaces the rows in which `column` has one of these values, and rewrites only the data files that hold them. It is
+   * for a caller that knows which rows differ, and works out the counts in `loads` itself.
+   */
+  async replaceSome(table: TableDeclaration, column: string, values: readonly Scalar[], rows: RawSql): Promise<void> {
+    if (values.length === 0) return;
+    const change = { partitions: this.partitions, filter: { [column]: values }, rows, mergesSmallFiles: true };
+    await replaceRows(this.scope.lake, this.scope.session, table, change);
+  }
+
+  private get partitions(): Partition[] {
+    return this.streams.map((stream) => ({ ...this.filter, stream }));
+  }
+
   private get filter(): { home_id: number; source: string; stream: readonly string[] } {
     return { home_id: this.scope.home.id, source: this.source, stream: this.streams };
   }
 
   private async replace(table: TableDeclaration, build: (present: RawSql) => RawSql | Promise<RawSql>): Promise<void> {
-    const partitions = this.streams.map((stream) => ({ ...this.filter, stream }));
-    await this.scope.lake.replace(this.scope.session, table, partitions, build);
+    await this.scope.lake.replace(this.scope.session, table, this.partitions, build);
   }
 }
 

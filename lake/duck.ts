@@ -49,6 +49,11 @@ export class Session {
       .map((row) => Object.fromEntries(columns.map(({ name, type }, index) => [name, plain(row[index], type)])) as T);
   }
 
+  /** The whole result in DuckDB's own chunks, for a caller that copies their columns. */
+  result(query: RawSql): Promise<DuckDb.DuckDBMaterializedResult> {
+    return this.interruptible(() => this.connection.run(query.text));
+  }
+
   /** The single row of an aggregate. */
   async row<T = Row>(query: RawSql): Promise<T> {
     const [row] = await this.rows<T>(query);

@@ -1,13 +1,17 @@
 import { localDateAt, MS_PER_HOUR } from '../../common/dates.js';
-import { readRows, replaceWhere, rowsQuery } from '../../lake/rows.js';
-import { type RawSql, sql } from '../../lake/sql.js';
+import { replaceRows } from '../../lake/replace-rows.js';
+import { readRows, rowsQuery } from '../../lake/rows.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
 import type { Corrections } from '../../schemas/imports/corrections.js';
 import type { Channel, ImportMapping } from '../../schemas/imports/mapping.js';
 import type { KeptFile, Reading } from '../../schemas/imports/request.js';
 import { importedFiles } from '../../schemas/tables/imports.js';
 import { readingOfChannels } from '../../sources/imports/earlier-reading.js';
+import { digestOf } from '../../sources/text/digest.js';
 import type { HomeScope } from '../scope.js';
 
+/** Raise it when the same values would give other raw rows or summaries. The next import then works them out again. */
+const IMPORT_RULES = 3;
 const LONGEST_TRIM_MS = MS_PER_HOUR;
 
 /** A row of `imported_files`. */
@@ -44,8 +48,20 @@ export async function listImportedFiles({ lake, session, home }: HomeScope): Pro
   }));
 }
 
-export function hasFileIdIn(fileIds: readonly number[]): RawSql {
-  return fileIds.length > 0 ? sql`file_id IN (SELECT unnest([${fileIds}]::BIGINT[]))` : sql`false`;
+/** For each file, a hash of all that its raw rows depend on besides the other files. */
+export function inputsOfFiles(
+  files: ImportedFile[],
+  { timezone }: HomeConfig,
+  panels: { device: string; id: number }[] = [],
+): (fileId: number) => string {
+  const ids = new Map(panels.map(({ device, id }) => [device, id]));
+  const inputs = files.map(({ file_id, fingerprint, settings, channels, corrections, path_version }) => {
+    const panelIds = channels.map(({ role, device }) => role === 'solar' && ids.get(device));
+    const own = [file_id, fingerprint, settings, channels, corrections, path_version];
+    return [file_id, digestOf([IMPORT_RULES, timezone, panelIds, own])] as const;
+  });
+  const byId = new Map(inputs);
+  return (fileId) => byId.get(fileId) as string;
 }
 
 export async function recordImportedFiles(
@@ -53,6 +69,7 @@ export async function recordImportedFiles(
   files: ImportedFile[],
   removedIds: number[],
 ): Promise<void> {
+  if (files.length + removedIds.length === 0) return;
   const partition = { home_id: scope.home.id };
   const rows = files.map(({ mapping, channels, reading, corrections, ...row }) => ({
     ...row,
@@ -62,10 +79,11 @@ export async function recordImportedFiles(
     reading: reading ? JSON.stringify(reading) : null,
     corrections: corrections ? JSON.stringify(corrections) : null,
   }));
-  await replaceWhere(scope.lake, scope.session, importedFiles, {
-    partition,
-    condition: hasFileIdIn([...files.map(({ file_id }) => file_id), ...removedIds]),
+  await replaceRows(scope.lake, scope.session, importedFiles, {
+    partitions: [partition],
+    filter: { file_id: [...files.map(({ file_id }) => file_id), ...removedIds] },
     rows: rowsQuery(importedFiles, rows),
+    mergesSmallFiles: true,
   });
 }
 

@@ -2,7 +2,7 @@
 
 import { InputError } from '../../common/errors.js';
 import { mapConcurrently } from '../../lake/concurrency.js';
-import type { RawSql } from '../../lake/sql.js';
+import { exactPath, sql } from '../../lake/sql.js';
 import { isInside, resolveLocation } from '../../lake/storage/locations.js';
 import { type CorrectionChange, changed } from '../../schemas/imports/corrections.js';
 import type { ImportMapping } from '../../schemas/imports/mapping.js';
@@ -17,9 +17,11 @@ import { mergeMappings, type Plan, planFile } from '../../sources/imports/plan.j
 import { PRESETS } from '../../sources/imports/presets/index.js';
 import type { HomeScope } from '../scope.js';
 import { withHistory } from './corrections.js';
-import { type ImportedFile, listImportedFiles } from './imported-files.js';
+import { History, type SpanSink } from './history/history.js';
+import { Summaries } from './history/summaries.js';
+import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
 import { type Refusal, stageFiles } from './staging/stage-files.js';
-import { deriveFiles, type ImportSummary, summarize } from './summary.js';
+import { accountedFiles, type ImportSummary, summarize } from './summary.js';
 
 export interface Prepared {
   /** The files that are new, or are to be read in a new way. */
@@ -142,15 +144,24 @@ export async function previewFiles(
   scope: HomeScope,
   files: KeptFile[],
   change?: CorrectionChange,
-): Promise<{ summary: ImportSummary; pieces: RawSql; failures: string[]; refusals: Refusal[] }> {
+  sink: SpanSink = async () => [],
+): Promise<{ summary: ImportSummary; failures: string[]; refusals: Refusal[] }> {
   const read = await stageFiles(scope, files, ({ origin }) => readWholeFile(origin));
   const corrected = withHistory(read.files, await listImportedFiles(scope)).map((file) =>
     change ? { ...file, corrections: changed(file.corrections, change) } : file,
   );
-  const { pieces, files: accounted } = await deriveFiles(scope, read.values, corrected);
+  // The pieces are worked out in other sessions, which cannot see this one's tables.
+  const path = scope.session.scratchPath('.parquet');
+  await scope.session.run(sql`COPY ${read.values} TO ${path} (FORMAT parquet)`);
+  const history = await History.open(scope, {
+    source: async () => sql`read_parquet(${exactPath(path)})`,
+    files: corrected,
+    summaries: Summaries.none(),
+    inputsOfFile: inputsOfFiles(corrected, scope.home),
+  });
+  await history.derive(scope, sink);
   return {
-    summary: await summarize(scope, pieces, accounted),
-    pieces,
+    summary: await summarize(scope, history, accountedFiles(history, corrected)),
     failures: read.failures,
     refusals: read.refusals,
   };

@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../common/collections.js';
-import type { ImportRequest, KeptFile, Reading } from '../../schemas/imports/request.js';
+import type { ImportRequest, KeptFile } from '../../schemas/imports/request.js';
 import { readingSettings } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
 import { correctedFiles, withHistory } from './corrections.js';
-import { isReplacedBy, listImportedFiles, recordImportedFiles } from './imported-files.js';
-import { commitValues, writeValues } from './values.js';
+import { type ImportedFile, isReplacedBy, listImportedFiles, recordImportedFiles } from './imported-files.js';
+import { commitValues, unlistedIds, writeValues } from './values.js';
 
 interface FilesRead {
   filesRead: number;
@@ -13,8 +13,8 @@ interface FilesRead {
 }
 
 /** As they would be stored, where a key that is undefined is left out. */
-function isSame(one: Reading | undefined, other: Reading | undefined): boolean {
-  return isDeepStrictEqual(JSON.parse(JSON.stringify([one])), JSON.parse(JSON.stringify([other])));
+function isSame(one: object | undefined, other: object | undefined): boolean {
+  return one === other || isDeepStrictEqual(JSON.parse(JSON.stringify([one])), JSON.parse(JSON.stringify([other])));
 }
 
 /** Brings `imported_values` in line with a request, and with the config under which earlier files were read. */
@@ -54,10 +54,16 @@ async function readOutdated(scope: HomeScope, request: ImportRequest): Promise<F
     )
     .map(({ file_id }) => file_id);
   const kept = files.filter(({ file_id }) => !removedIds.includes(file_id));
-  // A file is listed without settings while its values change, so that after a crash it is read again.
-  const pending = kept.map((file) => ({ ...file, settings: null }));
+  // A file is listed without settings while its values change, so that after a crash it is read again. One that has only
+  // grown needs no such commit, as its old listing fits the new values.
+  const hasOnlyGrown = ({ file, settings, channels }: ImportedFile): boolean =>
+    known.get(file)?.settings === settings && isSame(known.get(file)?.channels, channels);
+  const pending = kept.filter((file) => !hasOnlyGrown(file)).map((file) => ({ ...file, settings: null }));
+  const mayHaveCrashed = imported.some(({ settings }) => !settings) || request.remove.some((name) => !known.has(name));
+  const strayIds = mayHaveCrashed ? await unlistedIds(scope) : [];
   await recordImportedFiles(scope, pending, removedIds);
-  await commitValues(scope, written, removedIds);
+  const writtenIds = new Set(kept.map(({ file_id }) => file_id));
+  await commitValues(scope, written, [...removedIds, ...strayIds.filter((id) => !writtenIds.has(id))]);
   await recordImportedFiles(scope, kept, []);
   return { filesRead: kept.length, failures: written.failures };
 }

@@ -2,15 +2,16 @@ import { groupBy, sumOf } from '../../common/collections.js';
 import { type LocalDate, localDateAt } from '../../common/dates.js';
 import { counted, withThousands } from '../../common/text.js';
 import { rowsQuery } from '../../lake/rows.js';
-import { type RawSql, sql } from '../../lake/sql.js';
+import { sql } from '../../lake/sql.js';
 import { model } from '../../models/model.js';
 import { flagsOf } from '../../schemas/imports/corrections.js';
 import { column } from '../../schemas/table.js';
 import type { HomeScope } from '../scope.js';
-import type { AccountSummary, FileAccount } from './energy/accounts.js';
+import type { AccountSummary } from './energy/accounts.js';
 import { isColumn } from './energy/corrections.js';
-import { deriveEnergy } from './energy/derive.js';
 import { type Note, STRUCK } from './energy/reading.js';
+import { accountsOf, totalsQuery } from './history/day-summary.js';
+import type { History } from './history/history.js';
 import type { ImportedFile } from './imported-files.js';
 import { serviceWarnings } from './service.js';
 
@@ -48,19 +49,12 @@ export interface ImportSummary {
   warnings: string[];
 }
 
-export async function deriveFiles(
-  scope: HomeScope,
-  values: RawSql,
-  files: ImportedFile[],
-): Promise<{ pieces: RawSql; files: AccountedFile[] }> {
-  const { pieces, accounts } = await deriveEnergy(scope.session, values, files, scope.home.timezone);
-  return {
-    pieces,
-    files: files.map((file) => ({ ...file, ...(accounts.get(file.file_id) as FileAccount).summary() })),
-  };
+export function accountedFiles({ surveys, days }: History, files: ImportedFile[]): AccountedFile[] {
+  const accounts = accountsOf(surveys, days);
+  return files.map((file) => ({ ...file, ...(accounts.get(file.file_id) as AccountSummary) }));
 }
 
-function countOf({ days }: AccountedFile, key: 'rows_loaded' | 'rows_duplicate' | 'rows_conflicting'): number {
+export function countOf({ days }: AccountedFile, key: 'rows_loaded' | 'rows_duplicate' | 'rows_conflicting'): number {
   return sumOf(days, (day) => day[key]);
 }
 
@@ -71,7 +65,7 @@ export function rowsRead(file: AccountedFile): number {
 /** `files` are the ones to report on, and `all` those that they may conflict with. */
 export async function summarize(
   scope: HomeScope,
-  pieces: RawSql,
+  history: History,
   files: AccountedFile[],
   all = files,
 ): Promise<ImportSummary> {
@@ -87,7 +81,10 @@ export async function summarize(
       unit: negate ? `${unit}, negated` : unit,
     })),
   );
-  const totals = model('imports/import_totals', { channels: rowsQuery({ columns: CHANNEL_COLUMNS }, rows), pieces });
+  const totals = model('imports/import_totals', {
+    channels: rowsQuery({ columns: CHANNEL_COLUMNS }, rows),
+    totals: totalsQuery(history.days, files),
+  });
   const overlapsOneOf = (old: AccountedFile): boolean =>
     files.some((file) => Number(file.first_at) <= Number(old.last_at) && Number(old.first_at) <= Number(file.last_at));
   const overlapping = all
@@ -100,11 +97,7 @@ export async function summarize(
     rowsRejected: sumOf(files, (file) => file.rowsRejected),
     warnings: [
       ...noteWarnings(files, all, scope.home.timezone),
-      ...(await serviceWarnings(
-        scope.session,
-        pieces,
-        files.map(({ file_id }) => file_id),
-      )),
+      ...(await serviceWarnings(scope.session, history.days, files, all)),
       ...rejectWarnings(files),
       ...correctionWarnings(files),
       ...replacedWarnings(overlapping),

@@ -1,12 +1,13 @@
 import { mapConcurrently } from '../../lake/concurrency.js';
+import { replaceRows, withoutRows } from '../../lake/replace-rows.js';
 import { type RawSql, sql } from '../../lake/sql.js';
-import type { DataFile, Table } from '../../lake/types.js';
+import type { DataFile } from '../../lake/types.js';
 import type { KeptFile } from '../../schemas/imports/request.js';
 import type { TableDeclaration } from '../../schemas/table.js';
-import { importedValues, inverterReadings } from '../../schemas/tables/imports.js';
+import { importedFiles, importedValues, inverterReadings } from '../../schemas/tables/imports.js';
 import { Originals } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
-import { hasFileIdIn, type ImportedFile } from './imported-files.js';
+import type { ImportedFile } from './imported-files.js';
 import { stageFiles } from './staging/stage-files.js';
 
 const BATCH_BYTES = 8 * 1024 * 1024;
@@ -77,34 +78,29 @@ async function writeBatch(scope: HomeScope, batch: KeptFile[]): Promise<WrittenV
 export async function commitValues(scope: HomeScope, written: WrittenValues, removedIds: number[]): Promise<void> {
   const { lake, session, home } = scope;
   const replacedIds = [...written.files.map(({ file_id }) => file_id), ...removedIds];
-  const partition = { home_id: home.id };
-  for (const [table, added] of [
+  if (replacedIds.length === 0) return;
+  const unwanted = written.files.map(({ file_id }) => file_id).filter((id) => removedIds.includes(id));
+  for (const [table, files] of [
     [importedValues, written.values] as const,
     [inverterReadings, written.telemetry] as const,
   ]) {
-    const attempt = async (current: Table): Promise<void> => {
-      const before = await current.files(partition);
-      const kept = await withoutFiles(scope, current, before, replacedIds);
-      const after = [...kept, ...(await withoutFiles(scope, current, added, removedIds))];
-      if (before.length + after.length > 0) await current.commitPartitions([partition], after);
-    };
-    await lake.transact(table, attempt, session.signal);
+    const rows = await withoutRows(lake, session, table, { files, filter: { file_id: unwanted } });
+    const partitions = [{ home_id: home.id }];
+    await replaceRows(lake, session, table, {
+      partitions,
+      filter: { file_id: replacedIds },
+      rows,
+      mergesSmallFiles: true,
+    });
   }
 }
 
-/** Data files are rewritten only if they hold rows of these ids, so a new file's rows are just appended. */
-async function withoutFiles(
-  { session, home }: HomeScope,
-  table: Table,
-  files: DataFile[],
-  fileIds: number[],
-): Promise<DataFile[]> {
-  const rows = await table.scanFiles(session, files);
-  if ((await session.rows(sql`SELECT 1 FROM ${rows} WHERE ${hasFileIdIn(fileIds)} LIMIT 1`)).length === 0) return files;
-  const rest = await table.writeFile(
-    session,
-    { home_id: home.id },
-    sql`FROM ${rows} WHERE NOT ${hasFileIdIn(fileIds)}`,
-  );
-  return rest ? [rest] : [];
+/** The files that are no longer listed and still have rows, as after a crash in the middle of a removal. */
+export async function unlistedIds({ lake, session, home }: HomeScope): Promise<number[]> {
+  const idsIn = async (table: TableDeclaration): Promise<RawSql> =>
+    sql`SELECT file_id AS id FROM ${await lake.scan(session, table, { home_id: home.id })}`;
+  // The list is opened last, since another worker lists a file before it commits its rows.
+  const held = sql`${await idsIn(importedValues)} UNION ${await idsIn(inverterReadings)}`;
+  const rows = await session.rows<{ id: number }>(sql`(${held}) EXCEPT ${await idsIn(importedFiles)}`);
+  return rows.map(({ id }) => id);
 }

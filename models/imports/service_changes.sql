@@ -1,7 +1,7 @@
 -- Inverters and batteries whose readings begin late or end early, where one of $file_ids has a part in that.
 WITH days AS (
   SELECT split_part(flow, '_', 1) AS meter, device, local_date, bool_or(file_id IN ($file_ids)) AS is_new
-  FROM $pieces
+  FROM $totals
   WHERE flow NOT IN ('standby', 'load', 'soc')
   GROUP BY ALL
 ), ends AS (

@@ -6,18 +6,14 @@ WITH signed AS (
     epoch_us("timestamp") AS start_us,
     if(flow IN ('solar', 'battery_discharge'), 1, -1) * energy_wh / duration_us AS wh_per_us,
     unnest(range(start_us // slot_us(), (start_us + duration_us - 1) // slot_us() + 1)) AS slot
-  FROM $pieces
-  WHERE flow IN ('solar', 'home', 'battery_charge', 'battery_discharge')
-    AND local_date IN (SELECT local_date FROM $pieces WHERE flow = 'home' AND duration_us < slot_us())
-    -- Nothing is derived on a day whose import and export are both measured throughout.
-    AND local_date NOT IN (
-      SELECT local_date FROM $pieces WHERE flow LIKE 'grid%' GROUP BY local_date
-      HAVING sum(duration_us) >= 2 * 86400000000)
+  FROM $spans
+  WHERE flow IN ('solar', 'home', 'battery_charge', 'battery_discharge') AND energy_wh IS NOT NULL
+    AND local_date IN (SELECT unnest([$dates]::DATE[]))
 ), stepping_days AS (
   -- The steps of a counter that shows only tenths of a kWh would pass for flows in both directions.
   SELECT local_date
-  FROM signed SEMI JOIN $counters AS counters USING (file_id, channel)
-  WHERE energy_wh > 0
+  FROM signed
+  WHERE is_counter AND energy_wh > 0
   GROUP BY local_date, flow, device
   HAVING avg((round(energy_wh, 3) % 100 = 0)::INTEGER) > 0.5
 ), parts AS (

@@ -103,6 +103,25 @@ export const importedValues: TableDeclaration = {
   partitionBy: [identity('home_id')],
 };
 
+export const importSummaries: TableDeclaration = {
+  namespace: STATE_NAMESPACE,
+  name: 'import_summaries',
+  description:
+    'What an import needs to know of the files and days that it does not read again. A missing row is worked out anew.',
+  columns: [
+    homeIdColumn,
+    column(
+      'subject',
+      'string',
+      '`file` and its id; `counters` or `day` and a day, numbered from 1970; or `writing` for days whose raw rows are being written',
+    ),
+    column('inputs', 'string', 'A hash of all that it was worked out from'),
+    column('content', 'string', 'The summary, as JSON whose form may change with any version'),
+  ],
+  grain: ['home_id', 'subject'],
+  partitionBy: [identity('home_id')],
+};
+
 export const inboxFiles: TableDeclaration = {
   namespace: STATE_NAMESPACE,
   name: 'inbox_files',

@@ -4,7 +4,14 @@ import * as balance from './balance.js';
 import * as dimensions from './dimensions.js';
 import { FACILITY_TABLES } from './facilities/index.js';
 import * as facts from './facts.js';
-import { importedFiles, importedValues, inboxFiles, inverterReadings, meterReadings } from './imports.js';
+import {
+  importedFiles,
+  importedValues,
+  importSummaries,
+  inboxFiles,
+  inverterReadings,
+  meterReadings,
+} from './imports.js';
 import { tablesIn } from './model-table.js';
 import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
 import { batteryRatings, customModels, failedLoads, solarPanelVersions, warehouseDays } from './state.js';
@@ -35,6 +42,7 @@ const IMPORT_TABLES: readonly TableDeclaration[] = [
   inverterReadings,
   importedFiles,
   importedValues,
+  importSummaries,
   inboxFiles,
 ];
 

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { homeTask } from '../../activities/scope.js';
+import { dateOfEpochDay } from '../../common/dates.js';
 import { findFiles } from '../../ingest/imports/find.js';
 import { prepareFiles, previewFiles } from '../../ingest/imports/prepare.js';
 import { openLake } from '../../lake/open.js';
@@ -68,17 +69,24 @@ export async function preview(files: string | Uint8Array | Record<string, string
     const scope = { lake, session, home, dataLocation: join(lake.location, 'data'), report() {} };
     const prepared = await prepareFiles(scope, paths, { mapping, isDryRun: true, needsMapping: true });
     if (prepared.failures.length > 0) throw new Error(prepared.failures[0]);
-    const { summary, failures, pieces } = await previewFiles(scope, prepared.files, changeOfFlags(flags));
+    const spans = new Map();
+    const collect = async (own, query, days) => {
+      for (const day of days) spans.set(dateOfEpochDay(day), []);
+      const rows = await own.rows(sql`
+        SELECT strftime("timestamp", '%Y-%m-%d %H:%M') AS utc, local_date AS date, duration_us / 6e7 AS minutes,
+          round(energy_wh, 6) AS wh, span_s, flow
+        FROM ${query} WHERE energy_wh IS NOT NULL ORDER BY "timestamp"`);
+      for (const row of rows) spans.get(row.date).push(row);
+      return [];
+    };
+    const { summary, failures } = await previewFiles(scope, prepared.files, changeOfFlags(flags), collect);
     if (failures.length > 0) throw new Error(failures[0]);
     const kwh = {};
     for (const { flow, device, energy_kwh } of summary.totals) {
       const key = device ? `${flow}@${device}` : flow;
       kwh[key] = Math.round((energy_kwh + (kwh[key] ?? 0)) * 1000) / 1000;
     }
-    const rows = await session.rows(sql`
-      SELECT strftime("timestamp", '%Y-%m-%d %H:%M') AS utc, local_date AS date, duration_us / 6e7 AS minutes,
-        round(energy_wh, 6) AS wh, span_s, flow
-      FROM ${pieces} ORDER BY flow, "timestamp"`);
+    const rows = [...spans.values()].flat().sort((a, b) => a.flow.localeCompare(b.flow) || a.utc.localeCompare(b.utc));
     return { ...summary, kwh, rows, mapping: prepared.mapping, warnings: [...prepared.warnings, ...summary.warnings] };
   });
 }

@@ -1,15 +1,21 @@
-import type { LocalDate } from '../../../common/dates.js';
-import { dateOfEpochDay } from '../../../common/dates.js';
+// What became of each line of a file. The lines are counted day by day, and the days are added up for the file.
+import { entryOf } from '../../../common/collections.js';
+import { dateOfEpochDay, type LocalDate } from '../../../common/dates.js';
 import { LIMITS } from '../../../sources/text/limits.js';
-import type { Calendar } from './calendar.js';
-import { type FileChannel, type Note, STRUCK } from './reading.js';
+import { type Note, type Reading, STRUCK } from './reading.js';
 
 /** In rising order of precedence. A line with several values counts once, with the highest outcome among them. */
 const OUTCOMES = ['blank', 'duplicate', 'replaced', 'conflicting', 'loaded', 'rejected'] as const;
-const [BLANK, REJECTED] = [OUTCOMES.indexOf('blank'), OUTCOMES.indexOf('rejected')];
+const RANKS = { blank: 0, duplicate: 1, replaced: 2, conflicting: 3, loaded: 4, rejected: 5 };
 
-/** Later than any real day, so that any day replaces it. */
-const NO_DAY = 1e6;
+interface Tally {
+  counts: Partial<Record<(typeof OUTCOMES)[number] | 'struck', number>>;
+  /** The first rejected lines, by reason. */
+  rejects: Record<string, number[]>;
+}
+
+/** A file whose lines have values on several days has them listed, since each can be counted only once. */
+export type LineAccount = Tally | { lines: [line: number, rank: number, reason?: string][] };
 
 export interface DayCounts {
   local_date: LocalDate;
@@ -29,57 +35,91 @@ export interface AccountSummary {
   notes: Note[];
 }
 
-/** What became of each line of a file. */
-export class FileAccount {
-  /** All three are indexed by line number. An outcome is an index into `OUTCOMES`, or -1 for a line that is no row. */
-  private readonly outcomes: number[] = [];
-  private readonly days: number[] = [];
+/** The outcomes of some of a file's lines. */
+export class Lines {
+  private readonly ranks = new Map<number, number>();
   private readonly reasons = new Map<number, string>();
-  private notes: Note[] = [];
 
-  add({ readings, notes }: FileChannel, calendar: Calendar): void {
-    this.notes = this.notes.concat(notes);
-    for (const reading of readings) {
-      const { line, problem, atMs } = reading;
-      const outcome = problem ? REJECTED : reading.isValid ? OUTCOMES.indexOf(reading.outcome) : BLANK;
-      while (this.outcomes.length <= line) {
-        this.outcomes.push(-1);
-        this.days.push(NO_DAY);
-      }
-      this.outcomes[line] = Math.max(this.outcomes[line] ?? -1, outcome);
-      if (!Number.isNaN(atMs)) this.days[line] = Math.min(this.days[line] ?? 0, calendar.dayOf(atMs));
-      const known = problem && this.reasons.get(line);
-      if (problem && !(known && known < problem)) this.reasons.set(line, problem);
-    }
+  addReading({ line, problem, isValid, outcome }: Reading): void {
+    this.add(line, problem ? RANKS.rejected : isValid ? RANKS[outcome] : RANKS.blank, problem);
   }
 
-  summary(): AccountSummary {
-    const days = new Map<number, DayCounts>();
-    const rejectedLines: number[] = [];
-    for (const [line, outcome] of this.outcomes.entries()) {
-      if (outcome === BLANK || outcome === REJECTED) rejectedLines.push(line);
-      if (outcome <= BLANK || outcome === REJECTED) continue;
-      const day = this.days[line] ?? 0;
-      const counts = days.get(day) ?? {
-        local_date: dateOfEpochDay(day),
-        rows_loaded: 0,
-        rows_duplicate: 0,
-        rows_conflicting: 0,
-      };
-      days.set(day, counts);
-      counts[OUTCOMES[outcome] === 'loaded' ? 'rows_loaded' : 'rows_duplicate']++;
-      if (OUTCOMES[outcome] === 'conflicting') counts.rows_conflicting++;
-    }
-    const rejects = rejectedLines
-      .slice(0, LIMITS.rejectsKept)
-      .map((line) => ({ line, reason: this.reasons.get(line) ?? 'it has no value' }));
+  reject(line: number, reason: string): void {
+    this.add(line, RANKS.rejected, reason);
+  }
+
+  add(line: number, rank: number, reason?: string): void {
+    if (rank > (this.ranks.get(line) ?? -1)) this.ranks.set(line, rank);
+    const known = reason && this.reasons.get(line);
+    if (reason && !(known && known < reason)) this.reasons.set(line, reason);
+  }
+
+  account(areListed: boolean): LineAccount {
+    const lines = [...this.ranks.keys()];
+    if (!areListed) return this.tally(lines);
     return {
-      days: [...days.values()],
-      rowsRejected: rejectedLines.length,
-      rowsStruck: rejectedLines.filter((line) => this.reasons.get(line) === STRUCK).length,
-      rowsReplaced: this.outcomes.filter((outcome) => OUTCOMES[outcome] === 'replaced').length,
-      rejects,
-      notes: this.notes,
+      lines: lines
+        .sort((a, b) => a - b)
+        .map((line) => {
+          const [rank, reason] = [this.ranks.get(line) as number, this.reasons.get(line)];
+          return reason ? [line, rank, reason] : [line, rank];
+        }),
     };
   }
+
+  tally(lines: number[]): Tally {
+    const counts = OUTCOMES.map(() => 0);
+    const rejected: number[] = [];
+    for (const line of lines) {
+      const rank = this.ranks.get(line) as number;
+      (counts[rank] as number)++;
+      if (rank === RANKS.blank || rank === RANKS.rejected) rejected.push(line);
+    }
+    const struck = rejected.filter((line) => this.reasons.get(line) === STRUCK).length;
+    const rejects = new Map<string, number[]>();
+    for (const line of rejected.sort((a, b) => a - b).slice(0, LIMITS.rejectsKept))
+      entryOf(rejects, this.reasons.get(line) ?? 'it has no value', () => []).push(line);
+    const named = [...OUTCOMES.map((outcome, rank) => [outcome, counts[rank]]), ['struck', struck]];
+    return { counts: Object.fromEntries(named.filter(([, count]) => count)), rejects: Object.fromEntries(rejects) };
+  }
+}
+
+/** `accounts` are in order of time. The last may be of the values that have no time, and so no day. */
+export function summarizeAccounts(accounts: [day: number | undefined, LineAccount][], notes: Note[]): AccountSummary {
+  const summary: AccountSummary = { days: [], rowsRejected: 0, rowsStruck: 0, rowsReplaced: 0, rejects: [], notes };
+  for (const [day, { counts, rejects }] of talliesOf(accounts)) {
+    const { blank = 0, duplicate = 0, replaced = 0, conflicting = 0, loaded = 0, rejected = 0, struck = 0 } = counts;
+    summary.rowsRejected += blank + rejected;
+    summary.rowsStruck += struck;
+    summary.rowsReplaced += replaced;
+    for (const [reason, lines] of Object.entries(rejects))
+      for (const line of lines) summary.rejects.push({ line, reason });
+    const rows_duplicate = duplicate + replaced + conflicting;
+    if (day === undefined || loaded + rows_duplicate === 0) continue;
+    summary.days.push({
+      local_date: dateOfEpochDay(day),
+      rows_loaded: loaded,
+      rows_duplicate,
+      rows_conflicting: conflicting,
+    });
+  }
+  summary.rejects = summary.rejects.sort((a, b) => a.line - b.line).slice(0, LIMITS.rejectsKept);
+  return summary;
+}
+
+/** A listed line counts on the first of its days. */
+function talliesOf(accounts: [day: number | undefined, LineAccount][]): [day: number | undefined, Tally][] {
+  const [all, seen] = [new Lines(), new Set<number>()];
+  const firstSeen = accounts.map(([, account]) =>
+    ('lines' in account ? account.lines : []).flatMap(([line, rank, reason]) => {
+      all.add(line, rank, reason);
+      if (seen.has(line)) return [];
+      seen.add(line);
+      return [line];
+    }),
+  );
+  return accounts.map(([day, account], index) => [
+    day,
+    'lines' in account ? all.tally(firstSeen[index] ?? []) : account,
+  ]);
 }

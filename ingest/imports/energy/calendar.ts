@@ -30,6 +30,23 @@ export class Calendar {
     return day;
   }
 
+  /** The first midnight after an instant. */
+  endOfDay(instantMs: number): number {
+    this.dayOf(instantMs);
+    return this.recent.endMs;
+  }
+
+  /** Cuts readings that are in order of time at each midnight. */
+  byDay<Item extends { atMs: number }>(items: readonly Item[]): Map<number, Item[]> {
+    const days = new Map<number, Item[]>();
+    for (let from = 0, to = 0; from < items.length; from = to) {
+      const { atMs } = items[from] as Item;
+      for (const endMs = this.endOfDay(atMs); to < items.length && (items[to] as Item).atMs < endMs; ) to++;
+      days.set(this.dayOf(atMs), items.slice(from, to));
+    }
+    return days;
+  }
+
   /** When a date, or a date and a time such as `2024-06-08 14:30`, starts. */
   instantOf(moment: string): number {
     if (isLocalDate(moment)) return this.startOf(epochDayOf(moment));

@@ -3,7 +3,7 @@ import { groupBy } from '../../../common/collections.js';
 import { isWholeDay } from '../../../schemas/imports/corrections.js';
 import { headingKey } from '../../../sources/text/csv.js';
 import type { Calendar } from './calendar.js';
-import { byAuthority, byRevision, type FileChannel, periodOf, powerW, type Reading } from './reading.js';
+import { byAuthority, byRevision, type FileChannel, type Period, powerW, type Reading } from './reading.js';
 
 /** A correction names a column by a part of its heading, by its device or by its role. */
 export function isColumn(channel: Pick<FileChannel, 'heading' | 'device' | 'role'>, name: string | undefined): boolean {
@@ -25,29 +25,34 @@ export function strikeOut(channel: FileChannel, calendar: Calendar): void {
   }
 }
 
+/** The times in which the user says that a counter's meter was swapped. */
+export function declaredSwaps(channels: FileChannel[], calendar: Calendar): Period[] {
+  const moments = channels.flatMap((channel) =>
+    (channel.file.corrections?.swaps ?? []).filter(({ column }) => isColumn(channel, column)).map(({ at }) => at),
+  );
+  return [...new Set(moments)].sort().map((at) => ({ fromMs: calendar.instantOf(at), toMs: calendar.endOf(at) }));
+}
+
 /** Marks the first reading of each new meter, in a counter's readings in order of time. */
-export function markSwaps(series: Reading[], channels: FileChannel[], calendar: Calendar): void {
+export function markSwaps(series: Reading[], declared: Period[]): void {
   let serial: string | undefined;
   for (const reading of series) {
     if (reading.channel.serial === undefined) continue;
     if (serial !== undefined && reading.channel.serial !== serial) reading.isAfterSwap = true;
     serial = reading.channel.serial;
   }
-  const moments = channels.flatMap((channel) =>
-    (channel.file.corrections?.swaps ?? []).filter(({ column }) => isColumn(channel, column)).map(({ at }) => at),
-  );
-  for (const at of new Set(moments)) {
-    const first = oddestStep(series, calendar.instantOf(at), calendar.endOf(at));
+  for (const period of declared) {
+    const first = oddestStep(series, period);
     if (first) first.isAfterSwap = true;
   }
 }
 
 /** The end of the step that changes the counter fastest, of those that touch this time. A fall goes before any rise. */
-function oddestStep(series: Reading[], fromMs: number, toMs: number): Reading | undefined {
+function oddestStep(series: Reading[], { fromMs, toMs }: Period): Reading | undefined {
   let oddest: { reading: Reading; isFall: boolean; stepW: number } | undefined;
   for (let index = 1; index < series.length; index++) {
     const [before, reading] = [series[index - 1] as Reading, series[index] as Reading];
-    if (reading.atMs < fromMs || before.atMs >= toMs) continue;
+    if (reading.atMs < fromMs || before.atMs >= toMs || reading.plainW !== undefined) continue;
     const isFall = reading.value < before.value && reading.channel.isOneWay;
     const stepW = powerW(reading.value - before.value, reading.atMs - before.atMs);
     if (!oddest || (Number(isFall) - Number(oddest.isFall) || stepW - oddest.stepW) > 0)
@@ -83,14 +88,11 @@ export function replaceEarlierVersions(channels: FileChannel[]): void {
 }
 
 /** A preferred file speaks for a counter from its first reading to its last, also between its own stamps. */
-export function replaceUnpreferred(channels: FileChannel[]): void {
-  if (!channels.some(({ preference }) => preference > 0)) return;
-  const periods = channels.map((channel) => ({ channel, ...periodOf([channel]) }));
-  for (const { channel, fromMs, toMs } of periods) {
-    for (const other of periods) {
-      if (other.channel.preference >= channel.preference || other.toMs < fromMs || other.fromMs > toMs) continue;
-      for (const reading of other.channel.readings)
-        if (reading.atMs >= fromMs && reading.atMs <= toMs) reading.replace();
+export function replaceUnpreferred(channels: FileChannel[], preferred: (Period & { preference: number })[]): void {
+  for (const { preference, fromMs, toMs } of preferred) {
+    for (const other of channels) {
+      if (other.preference >= preference) continue;
+      for (const reading of other.readings) if (reading.atMs >= fromMs && reading.atMs <= toMs) reading.replace();
     }
   }
 }

@@ -1,7 +1,7 @@
 // Finds the readings that a counter comes back from. They are rejected, and the counter's rise across them still counts.
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import type { Level, Reading } from './reading.js';
-import type { UsualPower } from './usual-power.js';
+import type { UsualAt, UsualPower } from './usual-power.js';
 
 /** A fall of up to this much is rounding, or a value that was saved a little early. */
 const LARGEST_JITTER_WH = 1000;
@@ -31,7 +31,7 @@ export function neighboursWh(series: Level[], index: number, spanMs: number): nu
 }
 
 /** As `neighboursWh`, from the two steps on either side, if they are long enough to stand for a step of this length. */
-export function likeNeighboursWh(series: Level[], index: number, spanMs: number): number {
+function likeNeighboursWh(series: Level[], index: number, spanMs: number): number {
   const isLike = (at: number): boolean => (series[at]?.atMs ?? 0) - (series[at - 1]?.atMs ?? 0) >= spanMs / 2;
   return (
     Math.max(0, ...[index - 2, index - 1, index + 1, index + 2].filter(isLike).map((at) => slopeAt(series, at))) *
@@ -39,12 +39,75 @@ export function likeNeighboursWh(series: Level[], index: number, spanMs: number)
   );
 }
 
+/** Whether the step that ends at `index` may be true, by the counter's usual power or by the steps beside it. */
+export function isPossibleRise(series: Reading[], index: number, base: Level, usual: UsualPower): boolean {
+  const { value, atMs } = series[index] as Reading;
+  const [riseWh, spanMs] = [value - base.value, atMs - base.atMs];
+  return riseWh <= usual.limitWh(spanMs) || riseWh <= usual.limitWh(spanMs, likeNeighboursWh(series, index, spanMs));
+}
+
+/**
+ * The readings between which a counter's energy is measured. Spikes and dips are rejected, and those of a counter that
+ * was stuck are passed over. `readings` are in order of time, and follow `start`.
+ */
+export function withoutFaults(readings: Reading[], start: Level, usualAt: UsualAt): Reading[] {
+  const series = withoutSpikes(readings, start, usualAt);
+  const believed: Reading[] = [];
+  let changedAtMs = start.atMs;
+  for (let index = 0; index < series.length; index++) {
+    const [base, reading] = [believed.at(-1) ?? start, series[index] as Reading];
+    const usual = usualAt(reading.atMs);
+    const riseWh = reading.value - base.value;
+    if (riseWh < 0 && !reading.isAfterSwap) {
+      const end = endOfDip(series, index, base, usual);
+      if (end > index && !series.slice(index, end + 1).some(({ isAfterSwap }) => isAfterSwap)) {
+        for (const dip of series.slice(index, end)) dip.reject('falls without restarting');
+        index = end - 1;
+        continue;
+      }
+    } else if (riseWh > 0 && changedAtMs < base.atMs && !reading.isAfterSwap && reading.plainW === undefined) {
+      const hasCaughtUp =
+        !isPossibleRise(series, index, base, usual) && riseWh <= usual.limitWh(reading.atMs - changedAtMs);
+      while (hasCaughtUp && (believed.at(-1)?.atMs ?? 0) > changedAtMs) believed.pop();
+    }
+    if (riseWh !== 0 || reading.isAfterSwap) changedAtMs = reading.atMs;
+    believed.push(reading);
+  }
+  return believed;
+}
+
+/** As `withoutFaults` for a two-way meter, which runs backwards while the home exports. `series` has its start. */
+export function withoutExcursions(series: Reading[], usualAt: UsualAt): Reading[] {
+  const believed = series.slice(0, 1);
+  const isPlain = (index: number): boolean =>
+    series[index]?.plainW !== undefined || follows(series[index - 1] as Reading, series[index] as Reading, usualAt);
+  for (let index = 1; index < series.length; index++) {
+    const [base, reading] = [believed.at(-1) as Reading, series[index] as Reading];
+    if (!reading.isAfterSwap && !isPlain(index)) {
+      const end = indexFrom(series, index + 1, (_, at) => !isPlain(at));
+      const back = series[end];
+      if (back && follows(base, back, usualAt)) {
+        for (const odd of series.slice(index, end)) odd.reject('jumps and comes back');
+        index = end;
+      }
+    }
+    believed.push(series[index] as Reading);
+  }
+  return believed;
+}
+
+/** Whether a two-way meter can have gone from one level to the other. */
+export function follows(from: Level, to: Level, usualAt: UsualAt): boolean {
+  return Math.abs(to.value - from.value) <= usualAt(to.atMs).limitWh(to.atMs - from.atMs);
+}
+
 /** Rejects the readings that leap above the counter's course, or to zero, and return to it. Returns the others. */
-export function withoutSpikes(series: Reading[], start: Level, usual: UsualPower): Reading[] {
+function withoutSpikes(series: Reading[], start: Level, usualAt: UsualAt): Reading[] {
   const kept: Reading[] = [];
   // Other zeros are passed over: they are dips or restarts, and may come between a spike and the return from it.
   let lastPositive = -1;
   for (const reading of series) {
+    const usual = usualAt(reading.atMs);
     if (lastPositive >= 0 && lastPositive < kept.length - 1 && leapsFromZero(kept, lastPositive, reading, usual)) {
       for (const zero of kept.splice(lastPositive + 1)) zero.reject('falls without restarting');
     }
@@ -85,7 +148,7 @@ function startOfSpike(kept: Reading[], last: number, start: Level, next: Level, 
   const [leapWh, leapMs] = [first.value - base.value, first.atMs - base.atMs];
   const isPossible = leapWh <= usual.limitWh(leapMs);
   const isRestart = last < kept.length - 1 || (base.value === 0 && (!isBrief || first.value < 10 * next.value));
-  if (acrossWh < 0 || isLive || (isPossible && isRestart)) return last + 1;
+  if (acrossWh < 0 || isLive || first.plainW !== undefined || (isPossible && isRestart)) return last + 1;
   const ordinaryWh =
     leapMs > LONGEST_STEADY_MS && usual.isOwnLimit ? usual.usualWh(leapMs) : slopeAt(kept, from - 1) * leapMs;
   const isLeap = !isPossible || base === start || leapWh > 1.5 * ordinaryWh;
@@ -109,7 +172,7 @@ export function isRestart(series: Reading[], index: number, base: Level, usual: 
  * The index after a dip that starts at `from`, or `from` if the fall is not a dip. After a dip a counter leaps back,
  * whereas after a restart, or after losing a piece for good, it climbs.
  */
-export function endOfDip(series: Reading[], from: number, base: Level, usual: UsualPower): number {
+function endOfDip(series: Reading[], from: number, base: Level, usual: UsualPower): number {
   const fall = series[from] as Reading;
   if (isRestart(series, from, base, usual)) {
     const end = endOfDipToZero(series, from, base, usual);
@@ -125,7 +188,7 @@ export function endOfDip(series: Reading[], from: number, base: Level, usual: Us
 function endOfDipToZero(series: Reading[], from: number, base: Level, usual: UsualPower): number {
   const end = indexFrom(series, from, ({ value }) => value >= base.value * 0.9);
   const [fall, before, back] = [series[from] as Reading, series[end - 1] as Reading, series[end]];
-  if (!back || back.value - before.value <= base.value / 2) return from;
+  if (!back || back.plainW !== undefined || back.value - before.value <= base.value / 2) return from;
   const isBlink =
     before.value === fall.value && (fall.channel.kind === 'daily' || back.atMs - fall.atMs <= LONGEST_STEADY_MS);
   // A counter that restarted can pass its old level in one step too, with a large load or after a dull day.
@@ -140,9 +203,9 @@ function endOfDipToZero(series: Reading[], from: number, base: Level, usual: Usu
 function endOfDropout(series: Reading[], from: number, base: Level, usual: UsualPower): number {
   const fall = series[from] as Reading;
   const lostWh = base.value - fall.value;
-  const end = indexFrom(series, from + 1, ({ value, atMs }, index) => {
+  const end = indexFrom(series, from + 1, ({ value, atMs, plainW }, index) => {
     if (atMs > fall.atMs + LONGEST_DIP_MS) return true;
-    if (value < base.value) return false;
+    if (value < base.value || plainW !== undefined) return false;
     const before = series[index - 1] as Reading;
     const [riseWh, spanMs] = [value - before.value, atMs - before.atMs];
     const leapWh = riseWh - Math.min(neighboursWh(series, index, spanMs), usual.usualWh(spanMs));

@@ -1,39 +1,37 @@
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import type { Calendar } from './calendar.js';
-import { indexFrom } from './counter-faults.js';
+import { indexFrom, withoutFaults } from './counter-faults.js';
 import { measureCounter } from './counters.js';
-import type { FileChannel, Level, Reading } from './reading.js';
-import { UsualPower } from './usual-power.js';
+import type { Level, Reading } from './reading.js';
+import type { UsualAt } from './usual-power.js';
 
 /** Over a longer gap that includes midnight, the counter is taken to have restarted. */
 const LONGEST_UNBROKEN_MS = 3 * MS_PER_HOUR;
 
 /** A daily counter starts from zero each day, though not always at midnight: many restart when the inverter wakes. */
-export function measureDailyCounter(series: Reading[], channels: FileChannel[], calendar: Calendar): void {
-  const days = splitIntoDays(series, calendar);
-  const runs = days.map((day) => [{ atMs: midnightBefore(day[0] as Reading, calendar), value: 0 }].concat(day));
-  const usual = new UsualPower(runs, channels);
+export function measureDailyCounter(series: Reading[], usualAt: UsualAt, calendar: Calendar): void {
   let yesterday: Level = { atMs: 0, value: 0 };
-  for (const day of days) {
+  for (const day of splitIntoDays(series, calendar)) {
     const stale = day.slice(0, countStale(day, yesterday, calendar));
     for (const reading of stale) reading.reject("still shows the day before's total");
     const readings = day.slice(stale.length);
-    measureDay(readings, (stale.at(-1) ?? yesterday).atMs, usual, calendar);
+    measureDay(readings, (stale.at(-1) ?? yesterday).atMs, usualAt, calendar);
     const total = readings.findLast((reading) => reading.isValid && reading.value > 0) ?? stale[0];
     yesterday = { atMs: day.at(-1)?.atMs ?? 0, value: total?.value ?? 0 };
   }
 }
 
 /** A reading at midnight that is not zero is the end of the day before. */
-function midnightBefore({ atMs }: Reading, calendar: Calendar): number {
+export function midnightBefore({ atMs }: Level, calendar: Calendar): number {
   const midnightMs = calendar.startOf(calendar.dayOf(atMs));
   return atMs > midnightMs ? midnightMs : calendar.shifted(midnightMs, -1, 'day');
 }
 
-function measureDay(readings: Reading[], previousMs: number, usual: UsualPower, calendar: Calendar): void {
+function measureDay(readings: Reading[], previousMs: number, usualAt: UsualAt, calendar: Calendar): void {
   const [first] = readings;
   if (!first) return;
-  measureCounter(readings, { atMs: Math.max(midnightBefore(first, calendar), previousMs), value: 0 }, usual);
+  const start = { atMs: Math.max(midnightBefore(first, calendar), previousMs), value: 0 };
+  measureCounter(withoutFaults(readings, start, usualAt), start, usualAt);
   // A logger that starts at zero, after a night off, has not measured that night.
   if (first.value === 0 && first.atMs - previousMs > LONGEST_UNBROKEN_MS) first.coverNothing();
   if (first.channel.role === 'solar') first.likelyStartMs = likelyDawnMs(readings);

@@ -1,20 +1,10 @@
 // Turns power, and energy per interval, into energy over spans of time. Each value covers one step of its file.
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { flowsOf } from '../../../schemas/flows.js';
-import { INTERVAL } from '../../../schemas/imports/mapping.js';
 import type { Calendar } from './calendar.js';
-import { beyondLimit, distinctInTime, type FileChannel, powerLimitW, powerW, type Reading } from './reading.js';
-import type { Silences } from './silences.js';
+import { type ColumnHabits, isLike, MONTH_MS, statedStepMs } from './column-habits.js';
+import { beyondLimit, distinctInTime, type FileChannel, powerW, type Reading } from './reading.js';
 
-const MONTH_MS = 30 * MS_PER_DAY;
-const UNIT_MS: Record<string, number> = {
-  s: 1000,
-  m: 60_000,
-  min: 60_000,
-  h: MS_PER_HOUR,
-  d: MS_PER_DAY,
-  month: MONTH_MS,
-};
 /** A stamp may be this late without there being a gap. */
 const JITTER = 1.5;
 /**
@@ -23,22 +13,33 @@ const JITTER = 1.5;
  */
 const HOLD_MS = { idle: MS_PER_DAY, onChange: 12 * MS_PER_HOUR, sun: 6 * MS_PER_HOUR, polled: MS_PER_HOUR };
 
-export function measureIntervals(column: Reading[], calendar: Calendar, silences: Silences): void {
+/** `silencesMs` are the times at which a long silence of all the file's columns begins, in a log written on change. */
+export function measureIntervals(
+  column: Reading[],
+  habits: ColumnHabits,
+  silencesMs: number[] | undefined,
+  calendar: Calendar,
+): void {
   const channel = column[0]?.channel;
   if (!channel) return;
   const direction = channel.stamp === 'end' ? -1 : 1;
-  const inTime = distinctInTime(column.filter(({ atMs }) => !Number.isNaN(atMs)));
+  const inTime = distinctInTime(column);
   // A rejected value still shows where its neighbour's time ends.
   const readings = direction === 1 ? inTime : inTime.reverse();
-  const gapsMs = readings.slice(1).map((next, index) => Math.abs(next.atMs - (readings[index]?.atMs ?? 0)));
-  const steps = stepsOf(gapsMs, channel, readings[0], calendar);
-  const holdMs = holdOf(readings, steps.isRegular, silences.get(channel.fileId));
-  for (const [index, reading] of readings.entries()) {
+  const gapsMs = new Float64Array(readings.length).map((_, index) =>
+    Math.abs((readings[index + 1]?.atMs ?? Number.POSITIVE_INFINITY) - (readings[index] as Reading).atMs),
+  );
+  const stepsMs = stepsOf(readings, gapsMs, habits, calendar);
+  const reach = statedStepMs(channel) ? 1.1 : JITTER;
+  const holdMs = holdOf(channel, habits, silencesMs);
+  for (let index = 0; index < readings.length; index++) {
+    const reading = readings[index] as Reading;
     if (!reading.isValid) continue;
-    const [gapMs = Number.POSITIVE_INFINITY, stepMs] = [gapsMs[index], steps.lengthsMs[index]];
+    const gapMs = gapsMs[index] as number;
+    const stepMs = stepsMs[index] as number;
     const statedMs = reading.endMs - reading.atMs;
-    const isHeld = stepMs && (gapMs <= steps.reachMs(stepMs) || gapMs <= holdMs(reading, gapMs));
-    if (!isHeld && !statedMs && !steps.isRegular) noteGap(reading, readings[index + 1]);
+    const isHeld = stepMs && (gapMs <= reach * stepMs || gapMs <= holdMs(reading, gapMs));
+    if (!isHeld && !statedMs && !habits.isRegular) noteGap(reading, readings[index + 1]);
     const spanMs = statedMs || (isHeld ? gapMs : stepMs && oneStepMs(reading.atMs, stepMs, direction, calendar));
     if (!spanMs) {
       reading.reject('has one reading, so its interval is unknown; give it with --interval');
@@ -51,22 +52,16 @@ export function measureIntervals(column: Reading[], calendar: Calendar, silences
       channel.kind === 'power' ? (reading.value * spanMs) / MS_PER_HOUR : reading.value,
     );
   }
-  rejectImpossible(
-    readings.filter((reading) => reading.isValid),
-    channel,
-  );
+  rejectImpossible(readings, channel, habits.limitW);
 }
 
 /** How long a value of power holds, at most, when the next comes after `gapMs`. */
 function holdOf(
-  readings: Reading[],
-  isRegular: boolean,
+  channel: FileChannel,
+  { isRegular, isOnChange }: ColumnHabits,
   silencesMs: number[] | undefined,
 ): (reading: Reading, gapMs: number) => number {
-  const channel = readings[0]?.channel;
-  if (isRegular || channel?.kind !== 'power') return () => 0;
-  // A logger that polls writes the same value again, sooner or later.
-  const isOnChange = channel.isOnChange || readings.every(({ value }, index) => value !== readings[index - 1]?.value);
+  if (isRegular || channel.kind !== 'power') return () => 0;
   return ({ atMs, value }, gapMs) => {
     const isIdle = value === 0 || (value < 0 && channel.role === 'solar');
     if (!isIdle && channel.role === 'solar') return isOnChange ? HOLD_MS.sun : HOLD_MS.polled;
@@ -87,37 +82,20 @@ function noteGap(reading: Reading, next: Reading | undefined): void {
   );
 }
 
-interface Steps {
-  /** The file's step at each reading. */
-  lengthsMs: (number | undefined)[];
-  isRegular: boolean;
-  /** The longest distance to the next reading that is not a gap. */
-  reachMs(stepMs: number): number;
-}
-
-/** The step may change within a file: three similar gaps in a row set a new one. */
-function stepsOf(gapsMs: number[], channel: FileChannel, first: Reading | undefined, calendar: Calendar): Steps {
-  const [, count, unit = ''] = INTERVAL.exec(channel.interval ?? '') ?? [];
-  const everywhere = (stepMs: number | undefined): (number | undefined)[] => [...gapsMs, 0].map(() => stepMs);
-  if (count)
-    return { lengthsMs: everywhere(Number(count) * (UNIT_MS[unit] ?? 0)), isRegular: true, reachMs: (ms) => ms * 1.1 };
-  const isLike = (gapMs = 0, otherMs = 0): boolean => Math.abs(gapMs - otherMs) <= 0.11 * otherMs;
-  const startsRun = (index: number): boolean =>
-    isLike(gapsMs[index + 1], gapsMs[index]) && isLike(gapsMs[index + 2], gapsMs[index]);
-  let stepMs = usualStepMs(gapsMs, first?.atMs ?? 0, calendar);
-  const lengthsMs = [...gapsMs, 0].map((gapMs, index) => {
-    if (startsRun(index) && gapMs > 0) stepMs = gapMs;
+/** The file's step at each reading, or zero. It may change within a file: three similar gaps in a row set a new one. */
+function stepsOf(readings: Reading[], gapsMs: Float64Array, habits: ColumnHabits, calendar: Calendar): Float64Array {
+  const { channel } = readings[0] as Reading;
+  const statedMs = statedStepMs(channel);
+  if (statedMs) return new Float64Array(readings.length).fill(statedMs);
+  const stepBefore = (day: number): number | undefined =>
+    channel.stamp === 'end'
+      ? habits.steps.find(([other]) => other > day)?.[1]
+      : habits.steps.findLast(([other]) => other < day)?.[1];
+  let stepMs = stepBefore(calendar.dayOf((readings[0] as Reading).atMs)) ?? habits.usualStepMs;
+  return gapsMs.map((gapMs, index) => {
+    if (isLike(gapsMs[index + 1], gapMs) && isLike(gapsMs[index + 2], gapMs)) stepMs = gapMs;
     return stepMs;
   });
-  const regular = gapsMs.filter((gapMs, index) => isLike(gapMs, lengthsMs[index])).length;
-  return { lengthsMs, isRegular: !channel.isOnChange && regular > gapsMs.length / 2, reachMs: (ms) => ms * JITTER };
-}
-
-/** The median gap. Readings at midnight are of one day each, however many days are missing, unless they are of months. */
-function usualStepMs(gapsMs: number[], firstMs: number, calendar: Calendar): number | undefined {
-  const medianMs = new Float64Array(gapsMs).sort()[(gapsMs.length - 1) >> 1];
-  if (calendar.startOf(calendar.dayOf(firstMs)) !== firstMs) return medianMs;
-  return medianMs && (medianMs < MS_PER_DAY || medianMs > 0.9 * MONTH_MS) ? medianMs : MS_PER_DAY;
 }
 
 /** Days and months differ in length. */
@@ -128,12 +106,11 @@ function oneStepMs(atMs: number, stepMs: number, direction: number, calendar: Ca
   return Math.abs(calendar.shifted(atMs, direction * count, unit) - atMs);
 }
 
-function rejectImpossible(readings: Reading[], { role, maxPowerW }: FileChannel): void {
-  const powersW = readings.map(({ energyWh, spanMs }) => powerW(energyWh, spanMs));
-  const limitW = powerLimitW(powersW, maxPowerW);
+function rejectImpossible(readings: Reading[], { role }: FileChannel, limitW: number): void {
   const mayBeNegative = flowsOf(role).length > 1;
-  for (const [index, reading] of readings.entries()) {
-    if ((powersW[index] ?? 0) > limitW) reading.reject(beyondLimit(limitW));
+  for (const reading of readings) {
+    if (!reading.isValid) continue;
+    if (powerW(reading.energyWh, reading.spanMs) > limitW) reading.reject(beyondLimit(limitW));
     else if (reading.value < 0 && !mayBeNegative) reading.reject(`is negative, which ${role} cannot be`);
   }
 }

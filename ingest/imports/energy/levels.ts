@@ -2,12 +2,10 @@ import { groupBy } from '../../../common/collections.js';
 import type { Calendar } from './calendar.js';
 import { strikeOut } from './corrections.js';
 import type { KeepPart } from './overlaps.js';
-import { distinctInTime, type FileChannel, readingsOf } from './reading.js';
+import { distinctInTime, type FileChannel, readingsOf, SLOT_MS } from './reading.js';
 
 /** The `flow` of the pieces that hold a state of charge. They have the percentage in place of energy. */
 export const LEVEL_FLOW = 'soc';
-
-const SLOT_MS = 900_000;
 
 /** A state of charge stands until the battery's next, and at most to the end of its slot. */
 export function keepLevels(channels: FileChannel[], calendar: Calendar, keep: KeepPart): void {

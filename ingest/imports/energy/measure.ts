@@ -1,68 +1,86 @@
+// Gives each reading of a counter its span of time and its energy, or rejects it. A counter runs on from file to file.
 import { groupBy } from '../../../common/collections.js';
 import type { Calendar } from './calendar.js';
-import {
-  markSwaps,
-  replaceEarlierVersions,
-  replaceUnpreferred,
-  strikeOut,
-  withoutOverestimates,
-} from './corrections.js';
+import { declaredSwaps, replaceUnpreferred } from './corrections.js';
 import { measureCounter, measureTwoWayCounter } from './counters.js';
 import { measureDailyCounter } from './daily-counters.js';
-import { measureIntervals } from './intervals.js';
+import type { Judgement } from './judgement.js';
 import { spreadLumps } from './lumps.js';
-import { distinctInTime, type FileChannel, periodOf, readingsOf } from './reading.js';
-import type { Silences } from './silences.js';
-import { unifyUnits, unifyUnitsOfDays } from './unit-changes.js';
-import { UsualPower } from './usual-power.js';
+import { distinctInTime, type FileChannel, isCounter, type Period, type Reading, readingsOf } from './reading.js';
 
-/** Gives each reading its span of time and its energy, or rejects it. A counter is followed from file to file. */
-export function measure(fileChannels: FileChannel[], calendar: Calendar, silences: Silences): void {
-  const isCounter = ({ kind }: FileChannel): boolean => kind === 'daily' || kind === 'lifetime';
-  for (const channel of fileChannels) strikeOut(channel, calendar);
-  // A column whose rows differ in provenance is several channels, which share one step.
-  const columns = groupBy(
-    fileChannels.filter((channel) => !isCounter(channel)),
-    ({ fileId, index, splitFrom = index }) => `${fileId} ${splitFrom}`,
-  );
-  for (const parts of columns.values()) measureIntervals(readingsOf(parts), calendar, silences);
-  replaceEarlierVersions(fileChannels);
-  const counters = groupBy(fileChannels.filter(isCounter), ({ role, kind, device, counter }) =>
+export interface Counter extends Pick<FileChannel, 'role' | 'kind' | 'isOneWay'> {
+  name: string;
+  channels: FileChannel[];
+  isSolar: boolean;
+  /** The user's limit, or zero. */
+  statedW: number;
+  swaps: Period[];
+  /** The times that preferred files speak for. */
+  preferred: (Period & { preference: number })[];
+}
+
+export function countersOf(
+  channels: FileChannel[],
+  periodOf: (channel: FileChannel) => Period,
+  calendar: Calendar,
+): Counter[] {
+  const named = groupBy(channels.filter(isCounter), ({ role, kind, device, counter }) =>
     JSON.stringify([role, kind, device, counter]),
   );
-  for (const channels of [...counters.values()].flatMap(byMeter)) measureChannels(channels, calendar);
+  return [...named].flatMap(([name, ofName]) =>
+    [...byMeter(ofName, periodOf)].map(([serial = '', own]): Counter => {
+      const [{ role, kind, isOneWay }] = own as [FileChannel];
+      return {
+        name: name + serial,
+        role,
+        kind,
+        isOneWay,
+        channels: own,
+        isSolar: role === 'solar',
+        statedW: own.reduce((most, { maxPowerW = 0 }) => Math.max(most, maxPowerW), 0),
+        swaps: declaredSwaps(own, calendar),
+        preferred: own
+          .filter((one) => one.preference > 0)
+          .map((one) => ({ ...periodOf(one), preference: one.preference })),
+      };
+    }),
+  );
 }
 
 /** Serial numbers that follow one another are one counter with swaps. Those that run side by side are not. */
-function byMeter(channels: FileChannel[]): FileChannel[][] {
+function byMeter(
+  channels: FileChannel[],
+  periodOf: (channel: FileChannel) => Period,
+): Map<string | undefined, FileChannel[]> {
   const meters = groupBy(channels, ({ serial }) => serial);
-  if (meters.size === 1) return [channels];
+  const joined = (a: Period, b: Period): Period => ({
+    fromMs: Math.min(a.fromMs, b.fromMs),
+    toMs: Math.max(a.toMs, b.toMs),
+  });
   const periods = [...meters]
     .filter(([serial]) => serial !== undefined)
-    .map(([, ofMeter]) => periodOf(ofMeter))
+    .map(([, ofMeter]) => ofMeter.map(periodOf).reduce(joined))
     .sort((a, b) => a.fromMs - b.fromMs);
   const isSideBySide = periods.some(({ fromMs }, index) => fromMs < (periods[index - 1]?.toMs ?? 0));
-  return isSideBySide ? [...meters.values()] : [channels];
+  return isSideBySide ? meters : new Map([[undefined, channels]]);
 }
 
-function measureChannels(channels: FileChannel[], calendar: Calendar): void {
-  const [{ role, kind, isOneWay }] = channels as [FileChannel];
+/** One of the counter's readings for each instant, in order of time. Strikes and later versions have been applied. */
+export function seriesOf({ channels, isOneWay, preferred }: Counter): Reading[] {
   for (const reading of readingsOf(channels, ({ value }) => value < 0 && isOneWay)) {
     reading.reject('is negative, which a counter cannot be');
   }
-  replaceUnpreferred(channels);
-  let series = distinctInTime(readingsOf(channels, ({ isValid, outcome }) => isValid && outcome !== 'replaced'));
-  if (isOneWay && channels.some(({ isEstimate }) => isEstimate)) series = withoutOverestimates(series);
+  replaceUnpreferred(channels, preferred);
+  return distinctInTime(readingsOf(channels, ({ isValid, outcome }) => isValid && outcome !== 'replaced'));
+}
+
+export function measureReadings(counter: Counter, judgement: Judgement, calendar: Calendar): void {
+  const series = judgement.apply(seriesOf(counter));
   const [first] = series;
   if (!first) return;
-  if (kind === 'lifetime') markSwaps(series, channels, calendar);
-  unifyUnits(series);
-  if (!isOneWay) measureTwoWayCounter(series, new UsualPower([series], channels));
-  else if (kind === 'lifetime') measureCounter(series.slice(1), first, new UsualPower([series], channels));
-  else {
-    unifyUnitsOfDays(series, (atMs) => calendar.dayOf(atMs));
-    measureDailyCounter(series, channels, calendar);
-  }
+  if (!counter.isOneWay) measureTwoWayCounter(series, judgement.usualAt);
+  else if (counter.kind === 'lifetime') measureCounter(series.slice(1), first, judgement.usualAt);
+  else measureDailyCounter(series, judgement.usualAt, calendar);
   // A load really does run in bursts.
-  if (role !== 'load') spreadLumps(series);
+  if (counter.role !== 'load') spreadLumps(series);
 }

@@ -4,7 +4,9 @@ import { basename } from 'node:path';
 import { groupBy } from '../../../common/collections.js';
 import { type Flow, isTwoWay, signOf } from '../../../schemas/flows.js';
 import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
-import { resolveOverlaps } from './overlaps.js';
+import type { Calendar } from './calendar.js';
+import { isLong } from './long-readings.js';
+import { type FlowSink, type KeepPart, resolveOverlaps } from './overlaps.js';
 import { type FileChannel, NUMBERS_PER_READING, Reading } from './reading.js';
 
 const NAMED_PHASE = /(?<![a-z\d])(?:l|(?:phase|fase|ph)[ _-]?l?)([123abc])(?![a-z\d])/gi;
@@ -62,16 +64,20 @@ interface Part {
  * Readings that stand in for those of the phases, by flow. Time is cut wherever a phase changes, and the net energy of
  * each stretch is shared among the phases that flow its way.
  */
-export function netPhases(phases: FileChannel[], flows: Flow[]): Map<Flow, Reading[]> {
+export function netPhases(
+  phases: FileChannel[],
+  flows: Flow[],
+  calendar: Calendar,
+  sinkOf: (flow: Flow, keep: KeepPart) => FlowSink,
+): Map<Flow, Reading[]> {
   const parts: Part[] = [];
   for (const flow of flows) {
     const readings = phases
       .filter(({ role }) => signOf(flow, role) !== 0)
       .flatMap((channel) => channel.readings.filter(({ spanMs }) => spanMs > 0));
-    resolveOverlaps(readings, {
-      energyOf: ({ channel, energyWh }) => Math.max(0, signOf(flow, channel.role) * energyWh),
-      keep: (reading, startMs, endMs, energyWh) => parts.push({ reading, flow, startMs, endMs, energyWh }),
-    });
+    const keep: KeepPart = (reading, startMs, endMs, energyWh) =>
+      parts.push({ reading, flow, startMs, endMs, energyWh });
+    resolveOverlaps(readings, sinkOf(flow, keep));
   }
   parts.sort((a, b) => a.startMs - b.startMs || Number(a.reading.channel.device > b.reading.channel.device) - 0.5);
   const edgesMs = new Float64Array(new Set(parts.flatMap(({ startMs, endMs }) => [startMs, endMs]))).sort();
@@ -86,11 +92,14 @@ export function netPhases(phases: FileChannel[], flows: Flow[]): Map<Flow, Readi
     for (const part of active) sidesWh[part.flow.side] += shareWh(part);
     const cancelledWh = Math.min(sidesWh.supply, sidesWh.use);
     const numbers = new Float64Array(active.length * NUMBERS_PER_READING);
+    // Long readings come cut at each midnight, which does not make them finer.
+    const isCut = active.every(({ reading }) => isLong(reading, calendar));
     for (const [index, part] of active.entries()) {
       const { channel, line } = part.reading;
       const netWh = shareWh(part) && shareWh(part) * (1 - cancelledWh / sidesWh[part.flow.side]);
       const reading = new Reading(channel, line, numbers, index * NUMBERS_PER_READING);
       reading.cover(fromMs, toMs, netWh * signOf(part.flow, channel.role));
+      if (isCut) reading.measuredMs = Math.min(...active.map((one) => one.reading.spanMs));
       netted.get(part.flow)?.push(reading);
     }
   }

@@ -5,10 +5,10 @@ import type { ImportedFile } from '../imported-files.js';
 /** What the energy of a file depends on, besides its values. */
 export type SourceFile = Pick<
   ImportedFile,
-  'file_id' | 'origin' | 'channels' | 'corrections' | 'path_version' | 'last_at'
+  'file_id' | 'origin' | 'channels' | 'corrections' | 'path_version' | 'first_at' | 'last_at'
 >;
 
-/** One measured quantity of one file, with its readings. */
+/** One measured quantity of one file, with those of its readings that are being worked on. */
 export interface FileChannel extends Channel {
   file: SourceFile;
   fileId: number;
@@ -31,10 +31,11 @@ export interface Note {
 }
 
 /** A counter's value at one time. */
-export type Level = Pick<Reading, 'atMs' | 'value'>;
+export type Level = Pick<Reading, 'atMs' | 'value' | 'plainW'>;
 
 const [AT_MS, END_MS, VALUE, START_MS, ENERGY_WH] = [0, 1, 2, 3, 4];
 export const NUMBERS_PER_READING = 5;
+export const SLOT_MS = 900_000;
 export const STRUCK = 'struck out with --strike';
 
 /** One value of a file, and what became of it. */
@@ -45,6 +46,13 @@ export class Reading {
   /** It is the first reading of another meter. */
   isAfterSwap = false;
   problem: string | undefined = undefined;
+  // Few readings have these, so they take no room in the others.
+  /** In a counter's outline, the highest power among the plain steps that were left out just before this reading. */
+  declare plainW?: number | undefined;
+  /** What its value was multiplied by, to bring it to the counter's unit. */
+  declare factor?: number;
+  /** For one that stands in for a part of longer measurements, their length. */
+  declare measuredMs?: number;
 
   /** Its numbers are in a shared array from index `first` on, since V8 allocates an object for each float field. */
   constructor(
@@ -62,6 +70,7 @@ export class Reading {
   }
 
   scale(factor: number): void {
+    this.factor = factor * (this.factor ?? 1);
     this.numbers[this.first + VALUE] = Math.round(this.value * factor * 1e6) / 1e6;
   }
 
@@ -137,14 +146,14 @@ export function readingsOf(channels: FileChannel[], isWanted: (reading: Reading)
   return wanted;
 }
 
-/** From the first valid reading to the last. */
-export function periodOf(channels: FileChannel[]): { fromMs: number; toMs: number } {
-  const period = { fromMs: Number.POSITIVE_INFINITY, toMs: 0 };
-  for (const { atMs } of readingsOf(channels, ({ isValid }) => isValid)) {
-    period.fromMs = Math.min(period.fromMs, atMs);
-    period.toMs = Math.max(period.toMs, atMs);
-  }
-  return period;
+/** From a first valid reading to a last. */
+export interface Period {
+  fromMs: number;
+  toMs: number;
+}
+
+export function isCounter({ kind }: Pick<Channel, 'kind'>): boolean {
+  return kind === 'daily' || kind === 'lifetime';
 }
 
 /** Negative if `a` goes first: a file that the user prefers, then an actual reading before an estimate. */
@@ -169,11 +178,14 @@ export function powerW(energyWh: number, spanMs: number): number {
 }
 
 /** The most power that is believed: ten times the 90th percentile, and at least what any home could draw. */
-export function powerLimitW(powersW: number[], stated: number | undefined): number {
-  if (stated) return stated;
-  const positive = new Float64Array(powersW.filter((power) => power > 0)).sort();
-  const percentile90W = positive[Math.floor((positive.length - 1) * 0.9)] ?? 0;
-  return Math.min(ANY_LIMIT_W, Math.max(HOUSEHOLD_LIMIT_W, 10 * percentile90W));
+export function powerLimitW(percentile90W: number, stated: number | undefined): number {
+  return stated || Math.min(ANY_LIMIT_W, Math.max(HOUSEHOLD_LIMIT_W, 10 * percentile90W));
+}
+
+/** Rounds up to two digits, so that a figure which many days depend on seldom changes with one more reading. */
+export function roughly(amount: number): number {
+  const unit = 10 ** (Math.floor(Math.log10(amount)) - 1);
+  return amount > 0 ? Math.ceil(amount / unit) * unit : 0;
 }
 
 export function beyondLimit(limitW: number): string {

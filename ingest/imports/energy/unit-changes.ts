@@ -1,19 +1,25 @@
 // A counter whose unit changes midway, as from kWh to Wh, goes on at a thousand times its level and its pace.
+import { quantile } from '../../../common/collections.js';
 import { powerW, type Reading } from './reading.js';
 
 const FACTOR = 1000;
 /** Of two readings of a counter that are a thousand times apart, the larger is right if its usual highs are below this. */
 const LARGEST_HOME_W = 30_000;
-const CHANGES_COMPARED = 5;
+export const CHANGES_COMPARED = 5;
 
-/** Brings the readings of a counter, in order of time, to the one unit in which its power is that of a home. */
-export function unifyUnits(series: Reading[]): void {
+/**
+ * Brings the readings of a counter, in order of time, to the one unit in which its power is that of a home. Only the
+ * levels of one `runOf` are compared, which for a daily counter is its day.
+ */
+export function unifyUnits(series: Reading[], runOf: (atMs: number) => number): void {
   /** Where each stretch starts, and by how many factors its values are larger than the first stretch's. */
   const stretches = [{ from: 0, exponent: 0 }];
   let last = -1;
   for (let index = 0; index < series.length; index++) {
-    if ((series[index] as Reading).value === 0) continue;
-    const change = last < 0 || series[index]?.isAfterSwap ? 0 : unitChange(series, last, index);
+    const [before, { atMs, value, isAfterSwap, plainW }] = [series[last], series[index] as Reading];
+    if (value === 0) continue;
+    const isComparable = before && !isAfterSwap && plainW === undefined && runOf(before.atMs) === runOf(atMs);
+    const change = isComparable ? unitChange(series, last, index) : 0;
     if (change !== 0) stretches.push({ from: index, exponent: (stretches.at(-1)?.exponent ?? 0) + change });
     last = index;
   }
@@ -67,7 +73,7 @@ function paceW(series: Reading[], from: number, direction: number): number {
     if (!other || Math.abs(Math.log(other.value / one.value)) > Math.log(FACTOR / 10)) break;
     if (other.value !== one.value) powersW.push(powerW(other.value - one.value, Math.abs(other.atMs - one.atMs)));
   }
-  return powersW.sort((a, b) => a - b)[powersW.length >> 1] ?? Number.NaN;
+  return powersW.length > 0 ? quantile(powersW, 0.5) : Number.NaN;
 }
 
 function rescale(series: Reading[], stretches: { from: number; exponent: number }[]): void {
@@ -77,13 +83,13 @@ function rescale(series: Reading[], stretches: { from: number; exponent: number 
     readings: series.slice(from, stretches[index + 1]?.from),
   }));
   const powersW = parts.flatMap(({ readings, exponent }) =>
-    readings.slice(1).map(({ value, atMs }, index) => {
+    readings.slice(1).map(({ value, atMs, plainW }, index) => {
       const before = readings[index] as Reading;
-      return powerW(value - before.value, atMs - before.atMs) / FACTOR ** exponent;
+      return (plainW ?? powerW(value - before.value, atMs - before.atMs)) / FACTOR ** exponent;
     }),
   );
-  const moving = new Float64Array(powersW.filter((power) => power > 0)).sort();
-  const highW = moving[Math.floor((moving.length - 1) * 0.9)] ?? 0;
+  const movingW = powersW.filter((power) => power > 0);
+  const highW = quantile(movingW, 0.9, Math.floor);
   const exponents = parts.map(({ exponent }) => exponent).sort((a, b) => b - a);
   const right = exponents.find((exponent) => highW * FACTOR ** exponent <= LARGEST_HOME_W) ?? exponents.at(-1) ?? 0;
   for (const { readings, exponent } of parts) {

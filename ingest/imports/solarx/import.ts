@@ -2,6 +2,7 @@
 
 import { type LocalDate, sortedDates } from '../../../common/dates.js';
 import { counted } from '../../../common/text.js';
+import { replaceRows } from '../../../lake/replace-rows.js';
 import { type RawSql, sql } from '../../../lake/sql.js';
 import { STARS } from '../../../models/warehouse/stars.js';
 import { SOLARX_TABLES_SOURCE } from '../../../schemas/imports/request.js';
@@ -14,7 +15,6 @@ import { LIMITS } from '../../../sources/text/limits.js';
 import { Ledger } from '../../ledger.js';
 import type { HomeScope } from '../../scope.js';
 import type { Published } from '../publish.js';
-import { replaceRowsOfSource } from '../raw-rows.js';
 import type { ColumnTotal, ImportSummary } from '../summary.js';
 import { importHome, importPanels } from './dimensions.js';
 import { checkedSlots, SOLARX_FACTS } from './facts.js';
@@ -67,10 +67,10 @@ async function loadFact(scope: HomeScope, { stream, slots, dates }: CheckedFact,
     SELECT ${origin}, local_date, "timestamp", "15_minutes_interval", slot_us() AS duration_us, ${SOLARX_FACTS[stream].rawColumns}
     FROM ${slots} WHERE is_loaded`;
   const allDates = sortedDates([...dates, ...(await datesIn(scope, before))]);
-  await replaceRowsOfSource(scope, READINGS_TABLES[stream], {
-    source: SOLARX_TABLES_SOURCE,
-    dates: allDates,
-    rows: readings,
+  await replaceRows(scope.lake, session, READINGS_TABLES[stream], {
+    partitions: allDates.map((local_date) => ({ home_id: home.id, local_date })),
+    filter: { source: SOLARX_TABLES_SOURCE },
+    rows: sql`(${readings})`,
   });
 
   const named = sql`${origin}, ${stream} AS stream, ${file} AS file`;

@@ -2,7 +2,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Calendar } from '../../../ingest/imports/energy/calendar.js';
-import { measure } from '../../../ingest/imports/energy/measure.js';
+import { Judgement } from '../../../ingest/imports/energy/judgement.js';
+import { countersOf, measureReadings, seriesOf } from '../../../ingest/imports/energy/measure.js';
+import { outlineOf } from '../../../ingest/imports/energy/outline.js';
 import { NUMBERS_PER_READING, Reading } from '../../../ingest/imports/energy/reading.js';
 import { cases } from '../../support/cases.js';
 
@@ -29,7 +31,10 @@ function measured(levels: Level[], role: string, kind = 'lifetime') {
     reading.setWritten(START_MS + Math.round(hour * HOUR_MS), Number.NaN, Math.round(wh));
     return reading;
   });
-  measure([channel], new Calendar('UTC'), new Map());
+  const calendar = new Calendar('UTC');
+  const [counter] = countersOf([channel], () => ({ fromMs: 0, toMs: 0 }), calendar);
+  const outlines = [...calendar.byDay(seriesOf(counter))].map(([day, own]) => [day, outlineOf(own, counter, calendar)]);
+  measureReadings(counter, new Judgement(counter, outlines, calendar), calendar);
   const counted = channel.readings.filter(({ spanMs }) => spanMs > 0);
   return {
     wh: counted.reduce((sum, { energyWh }) => sum + energyWh, 0),

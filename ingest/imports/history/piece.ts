@@ -1,0 +1,216 @@
+// The third pass: the energy of a few days, from their readings and those around them.
+import { setImmediate as yieldToOthers } from 'node:timers/promises';
+import { entryOf } from '../../../common/collections.js';
+import { MS_PER_DAY } from '../../../common/dates.js';
+import type { Session } from '../../../lake/duck.js';
+import { BALANCED_FLOWS, type Flow, signOf } from '../../../schemas/flows.js';
+import { Lines } from '../energy/accounts.js';
+import type { Calendar } from '../energy/calendar.js';
+import { replaceEarlierVersions, strikeOut } from '../energy/corrections.js';
+import { measureIntervals } from '../energy/intervals.js';
+import { keepLevels, LEVEL_FLOW } from '../energy/levels.js';
+import type { DayShare, LongReadings } from '../energy/long-readings.js';
+import { type Counter, measureReadings } from '../energy/measure.js';
+import { type FlowSink, type KeepPart, resolveOverlaps } from '../energy/overlaps.js';
+import { netPhases } from '../energy/phases.js';
+import { type FileChannel, type Note, type Period, type Reading, readingsOf } from '../energy/reading.js';
+import { DaySlots, type Report } from '../energy/silences.js';
+import { daysAround, daysFrom, periodOfDays, periodsOfDays } from './days.js';
+import { type Column, isOfCounter, type Meter } from './meters.js';
+import type { Spans } from './spans.js';
+import type { JudgedCounter } from './survey-counters.js';
+import { type ValueSource, withReadings } from './values.js';
+
+export interface PieceContext {
+  source: ValueSource;
+  calendar: Calendar;
+  judged: Map<Counter, JudgedCounter>;
+  long: LongReadings;
+  findsSilences: boolean;
+}
+
+export interface Total {
+  file_id: number;
+  channel: number;
+  flow: string;
+  device: string;
+  energy_wh: number;
+}
+
+/** What the work on one day has found besides its spans. */
+export class DayWork {
+  /** Both by file. */
+  readonly lines = new Map<number, Lines>();
+  readonly notes = new Map<number, Note[]>();
+  readonly totals: Total[] = [];
+  readonly shares: DayShare[] = [];
+
+  constructor(readonly slots: DaySlots | undefined) {}
+}
+
+/** Where the parts of one channel's readings for one flow go on one day. */
+interface Outlet {
+  channel: FileChannel;
+  day: number;
+  origin: number;
+  total: Total;
+  report: Report | undefined;
+}
+
+export class Piece {
+  readonly work: Map<number, DayWork>;
+  private readonly first: number;
+  private readonly last: number;
+
+  /** `days` are in order of time. */
+  constructor(
+    days: number[],
+    private readonly spans: Spans,
+    private readonly context: PieceContext,
+  ) {
+    const { findsSilences, calendar } = context;
+    this.work = new Map(days.map((day) => [day, new DayWork(findsSilences ? new DaySlots(day, calendar) : undefined)]));
+    [this.first, this.last] = [days[0] as number, days.at(-1) as number];
+  }
+
+  /** One meter at a time, which bounds the memory, and lets a signed column feed both of its flows. */
+  async derive(session: Session, meter: Meter): Promise<void> {
+    const { source, calendar, judged } = this.context;
+    const { channels, periods, columns, counters } = this.neededOf(meter);
+    if (channels.size === 0) return;
+    await withReadings(session, source, { channels, periods }, () => {
+      const present = meter.columns.flatMap((column) => column.channels).filter(({ readings }) => readings.length > 0);
+      if (meter.flows.length === 0) keepLevels(present, calendar, this.keeperOf(LEVEL_FLOW));
+      else {
+        for (const channel of present) strikeOut(channel, calendar);
+        for (const { channels, habits, silencesMs } of columns)
+          if (habits) measureIntervals(readingsOf(channels), habits, silencesMs, calendar);
+        replaceEarlierVersions(present);
+        for (const counter of counters)
+          measureReadings(counter, (judged.get(counter) as JudgedCounter).judgement, calendar);
+        this.resolve(meter, present);
+      }
+      for (const channel of present) this.account(channel);
+    });
+    await yieldToOthers(undefined, { signal: session.signal });
+  }
+
+  /** The columns and counters that reach these days or the next on either side, and the readings needed of them. */
+  private neededOf(meter: Meter): {
+    columns: Column[];
+    counters: Counter[];
+    channels: Map<FileChannel, Period>;
+    periods: Period[];
+  } {
+    const { first, last, context } = this;
+    const [days, channels] = [new Set(daysFrom(first, last)), new Map<FileChannel, Period>()];
+    const need = (own: FileChannel[], around: number[]): void => {
+      const period = periodOfDays(Math.min(first, ...around), Math.max(last, ...around), context.calendar);
+      for (const day of around) days.add(day);
+      for (const channel of own) channels.set(channel, period);
+    };
+    const columns = meter.columns.filter(
+      (column) => !isOfCounter(column) && column.firstDay <= last + 1 && column.lastDay >= first - 1,
+    );
+    for (const column of columns) {
+      const statedDays = Math.floor((column.habits?.longestStatedMs ?? 0) / MS_PER_DAY);
+      need(column.channels, daysAround(column.days, first - statedDays, last + statedDays));
+    }
+    const counters = meter.counters.filter((counter) => {
+      const { judgement, firstDay, lastDay } = context.judged.get(counter) as JudgedCounter;
+      if (firstDay > last || lastDay < first) return false;
+      need(counter.channels, daysAround(judgement.believedDays, first, last));
+      return true;
+    });
+    // Most of a counter's files lie elsewhere, and naming them all would make the query slow.
+    for (const column of meter.columns.filter(isOfCounter))
+      if (!column.days.some(([day]) => days.has(day))) for (const channel of column.channels) channels.delete(channel);
+    return { columns, counters, channels, periods: periodsOfDays(days, context.calendar) };
+  }
+
+  private resolve({ flows, connections, mixedFlows }: Meter, channels: FileChannel[]): void {
+    const { calendar, long } = this.context;
+    const report = (day: number, share: DayShare): unknown => this.work.get(day)?.shares.push(share);
+    const sinkOf = (flow: Flow, keep: KeepPart): FlowSink => ({
+      energyOf: ({ channel, energyWh }) => Math.max(0, signOf(flow, channel.role) * energyWh),
+      keep,
+      isMixed: mixedFlows.includes(flow),
+      long: long.ofFlow(flow.name, report),
+    });
+    const netted = connections.map((phases) => netPhases(phases, flows, calendar, sinkOf));
+    const phases = new Set(connections.flat());
+    for (const flow of flows) {
+      const sink = sinkOf(flow, this.keeperOf(flow.name));
+      // The balance needs its flows' zeros, to tell them from gaps. Standby is kept only where there is some.
+      const counts = (reading: Reading): boolean => reading.spanMs > 0 && (!!flow.role || sink.energyOf(reading) > 0);
+      const feeding = channels.filter((channel) => signOf(flow, channel.role) !== 0 && !phases.has(channel));
+      const readings = readingsOf(feeding, counts);
+      for (const byFlow of netted) for (const reading of byFlow.get(flow) ?? []) readings.push(reading);
+      resolveOverlaps(readings, sink);
+    }
+  }
+
+  /** Cuts each part at local midnights, and keeps what lies in the piece's days. */
+  private keeperOf(flow: string): KeepPart {
+    const { spans, context } = this;
+    const { calendar } = context;
+    const { fromMs: firstMs, toMs: lastMs } = periodOfDays(this.first, this.last, calendar);
+    const outletOf = this.outletsOf(flow);
+    let outlet: Outlet | undefined;
+    return (reading, startMs, endMs, energyWh): void => {
+      const { channel } = reading;
+      for (let fromMs = Math.max(startMs, firstMs), toMs = 0; fromMs < Math.min(endMs, lastMs); fromMs = toMs) {
+        const day = calendar.dayOf(fromMs);
+        toMs = Math.min(endMs, calendar.endOfDay(fromMs));
+        if (outlet?.channel !== channel || outlet.day !== day) outlet = outletOf(channel, day);
+        if (!outlet) continue;
+        const shareWh = energyWh * ((toMs - fromMs) / (endMs - startMs));
+        spans.add(outlet.origin, day, fromMs, toMs, reading.measuredMs ?? reading.spanMs, shareWh);
+        outlet.total.energy_wh += shareWh;
+        outlet.report?.add(channel.fileId, fromMs, toMs, shareWh);
+      }
+    };
+  }
+
+  private outletsOf(flow: string): (channel: FileChannel, day: number) => Outlet | undefined {
+    const byChannel = new Map<FileChannel, { origin: number; days: Map<number, Outlet> }>();
+    const isBalanced = BALANCED_FLOWS.some(({ name }) => name === flow);
+    return (channel, day): Outlet | undefined => {
+      const work = this.work.get(day);
+      if (!work) return undefined;
+      const { origin, days } = entryOf(byChannel, channel, () => ({
+        origin: this.spans.originOf(flow, channel),
+        days: new Map(),
+      }));
+      return entryOf(days, day, () => {
+        const total = { file_id: channel.fileId, channel: channel.index, flow, device: channel.device, energy_wh: 0 };
+        work.totals.push(total);
+        return {
+          channel,
+          day,
+          origin,
+          total,
+          report: isBalanced ? work.slots?.reportOf(flow, channel.device) : undefined,
+        };
+      });
+    };
+  }
+
+  /** A value, and a note about it, belong to the day of its stamp. */
+  private account({ fileId, readings, notes }: FileChannel): void {
+    const { calendar } = this.context;
+    let [day, lines]: [number, Lines | undefined] = [Number.NaN, undefined];
+    for (const reading of readings) {
+      if (calendar.dayOf(reading.atMs) !== day) {
+        day = calendar.dayOf(reading.atMs);
+        const work = this.work.get(day);
+        lines = work && entryOf(work.lines, fileId, () => new Lines());
+      }
+      lines?.addReading(reading);
+    }
+    for (const note of notes) {
+      const work = this.work.get(calendar.dayOf(note.toMs));
+      if (work) entryOf(work.notes, fileId, () => []).push(note);
+    }
+  }
+}
