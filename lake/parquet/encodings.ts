@@ -111,23 +111,22 @@ function bitsOf(value: number): number {
   return value < 2 ** 32 ? 32 - Math.clz32(value) : 64 - Math.clz32(value / 2 ** 32);
 }
 
+/** PLAIN. Doubles are mostly short decimals, whose long tails of bits repeat, and compress better when left whole. */
+export function plainDoubles(values: Float64Array): EncodedNumbers {
+  return { bytes: new Uint8Array(values.buffer, values.byteOffset, values.byteLength), ...boundsOf(values) };
+}
+
 /**
  * BYTE_STREAM_SPLIT: the first byte of every value, then the second, and so on. The high bytes of readings seldom
  * change, so they compress to almost nothing. The bytes are good until the next call.
  */
-export function splitBytes(type: 'FLOAT' | 'DOUBLE', values: Float64Array): EncodedNumbers {
+export function splitFloats(values: Float64Array): EncodedNumbers {
   const count = values.length;
-  if (floats.length < count) [floats, planes] = [new Float32Array(2 * count), new Uint8Array(16 * count)];
+  if (floats.length < count) [floats, planes] = [new Float32Array(2 * count), new Uint8Array(8 * count)];
   const { min, max } = boundsOf(values);
-  if (type === 'FLOAT') {
-    floats.set(values);
-    splitWords(new Int32Array(floats.buffer, 0, count), 1, count, planes);
-    return { bytes: planes.subarray(0, 4 * count), min: Math.fround(min), max: Math.fround(max) };
-  }
-  const words = new Int32Array(values.buffer, values.byteOffset, 2 * count);
-  splitWords(words, 2, count, planes);
-  splitWords(words.subarray(1), 2, count, planes.subarray(4 * count));
-  return { bytes: planes.subarray(0, 8 * count), min, max };
+  floats.set(values);
+  splitWords(new Int32Array(floats.buffer), count, planes);
+  return { bytes: planes.subarray(0, 4 * count), min: Math.fround(min), max: Math.fround(max) };
 }
 
 function boundsOf(values: Float64Array): { min: number; max: number } {
@@ -141,15 +140,15 @@ function boundsOf(values: Float64Array): { min: number; max: number } {
   return { min, max };
 }
 
-/** Deals the bytes of every `stride`th word into four planes. Four words at a time take half as long as one by one. */
-function splitWords(words: Int32Array, stride: number, count: number, target: Uint8Array): void {
+/** Deals the bytes of the words into four planes. Four words at a time take half as long as one by one. */
+function splitWords(words: Int32Array, count: number, target: Uint8Array): void {
   const view = new DataView(target.buffer, target.byteOffset);
   let at = 0;
   for (; at + 4 <= count; at += 4) {
-    const a = words[at * stride] as number;
-    const b = words[(at + 1) * stride] as number;
-    const c = words[(at + 2) * stride] as number;
-    const d = words[(at + 3) * stride] as number;
+    const a = words[at] as number;
+    const b = words[at + 1] as number;
+    const c = words[at + 2] as number;
+    const d = words[at + 3] as number;
     const evenAb = (a & 0x00ff00ff) | ((b & 0x00ff00ff) << 8);
     const evenCd = (c & 0x00ff00ff) | ((d & 0x00ff00ff) << 8);
     const oddAb = ((a >>> 8) & 0x00ff00ff) | (b & ~0x00ff00ff);
@@ -160,6 +159,6 @@ function splitWords(words: Int32Array, stride: number, count: number, target: Ui
     view.setInt32(3 * count + at, (oddAb >>> 16) | (oddCd & ~0xffff), true);
   }
   for (; at < count; at++) {
-    for (let plane = 0; plane < 4; plane++) target[plane * count + at] = (words[at * stride] as number) >>> (8 * plane);
+    for (let plane = 0; plane < 4; plane++) target[plane * count + at] = (words[at] as number) >>> (8 * plane);
   }
 }

@@ -4,7 +4,7 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import type { Column } from '../../schemas/table.js';
 import { compareValues } from '../format/values.js';
-import { deltas, dictionaryRuns, type PhysicalType, plain, splitBytes } from './encodings.js';
+import { deltas, dictionaryRuns, type EncodedNumbers, type PhysicalType, plain, plainDoubles, splitFloats } from './encodings.js';
 
 /** Each value stands for as many rows in a row as its length says. */
 export interface Runs {
@@ -49,6 +49,10 @@ const PHYSICAL_TYPES: Record<string, PhysicalType> = {
   float: 'FLOAT',
   double: 'DOUBLE',
   string: 'BYTE_ARRAY',
+};
+const NUMBER_ENCODINGS: Partial<Record<PhysicalType, [Encoding, (values: Float64Array) => EncodedNumbers]>> = {
+  FLOAT: ['BYTE_STREAM_SPLIT', splitFloats],
+  DOUBLE: ['PLAIN', plainDoubles],
 };
 const ZSTD_LEVEL = 1;
 
@@ -121,7 +125,7 @@ class ColumnWriter {
       }
     }
     const words = [...dictionary.keys()].map((word) => (this.type === 'FLOAT' ? Math.fround(Number(word)) : word));
-    this.page('PLAIN', words.length, plain(this.type, words));
+    this.page('dictionary', words.length, plain(this.type, words));
     const dictionaryBytes = this.out.offset - this.start;
     this.page('RLE_DICTIONARY', rowCount, dictionaryRuns(codes, lengths, words.length));
     words.sort(compareValues);
@@ -131,27 +135,25 @@ class ColumnWriter {
 
   /** A page for each part. */
   numbers(parts: Float64Array[]): ColumnChunk {
-    const { type } = this;
-    const isFraction = type === 'FLOAT' || type === 'DOUBLE';
-    const encoding = isFraction ? 'BYTE_STREAM_SPLIT' : 'DELTA_BINARY_PACKED';
+    const [encoding, encode] = NUMBER_ENCODINGS[this.type] ?? ['DELTA_BINARY_PACKED', deltas];
     let [min, max] = [Number.POSITIVE_INFINITY, Number.NEGATIVE_INFINITY];
     for (const values of parts) {
-      const encoded = isFraction ? splitBytes(type, values) : deltas(values);
+      const encoded = encode(values);
       this.page(encoding, values.length, encoded.bytes);
       [min, max] = [Math.min(min, encoded.min), Math.max(max, encoded.max)];
     }
     return this.finish({ encodings: [encoding], dictionaryBytes: 0, min, max });
   }
 
-  /** Only a dictionary is PLAIN. No column has NULLs, so a page holds nothing but values. */
-  private page(encoding: Encoding, num_values: number, bytes: Uint8Array): void {
+  /** No column has NULLs, so a page holds nothing but values. */
+  private page(encoding: Encoding | 'dictionary', num_values: number, bytes: Uint8Array): void {
     const packed = compress(bytes, ZSTD_LEVEL);
     const sizes = { uncompressed_page_size: bytes.length, compressed_page_size: packed.length };
     const levels = { definition_level_encoding: 'RLE', repetition_level_encoding: 'RLE' } as const;
     writePageHeader(
       this.out,
-      encoding === 'PLAIN'
-        ? { type: 'DICTIONARY_PAGE', ...sizes, dictionary_page_header: { num_values, encoding } }
+      encoding === 'dictionary'
+        ? { type: 'DICTIONARY_PAGE', ...sizes, dictionary_page_header: { num_values, encoding: 'PLAIN' } }
         : { type: 'DATA_PAGE', ...sizes, data_page_header: { num_values, encoding, ...levels } },
     );
     this.out.appendBytes(packed);

@@ -6,6 +6,7 @@ export const PADDING_BYTES = 64;
 /** Not the one in `text/encoding.ts`, which would make every thread load the code pages. */
 export const LINE_FEED = 0x0a;
 const PLUS = 0x2b;
+const COMMA = 0x2c;
 const MINUS = 0x2d;
 const POINT = 0x2e;
 const ZERO = 0x30;
@@ -13,6 +14,7 @@ const COLON = 0x3a;
 const UPPER_E = 0x45;
 const UPPER_Z = 0x5a;
 const LOWER_E = 0x65;
+const CLOSING_BRACE = 0x7d;
 const MINUTE = /^\d{4}-\d\d-\d\d[ T]\d\d:\d\d$/;
 const LONGEST_NUMBER_BYTES = 40;
 
@@ -121,6 +123,16 @@ export class ByteCursor {
     if (Number.isNaN(value)) return this.rareNumber(start, at);
     this.value = first > start ? -value : value;
     return at;
+  }
+
+  /** As `number`, where the value is not wanted. It is quicker for whole numbers. */
+  skipNumber(start: number): number {
+    const { bytes } = this;
+    let at = start + 1;
+    const first = (bytes[start] as number) - ZERO;
+    if (first > 0) while (((bytes[at] as number) - ZERO) >>> 0 <= 9) at++;
+    const isWhole = first >>> 0 <= 9 && at < start + 16 && (bytes[at] === COMMA || bytes[at] === CLOSING_BRACE);
+    return isWhole ? at : this.number(start);
   }
 
   private rareNumber(start: number, end: number): number {

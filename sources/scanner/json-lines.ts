@@ -47,7 +47,7 @@ class Matcher {
     private readonly cursor: ByteCursor,
     private readonly rows: RowColumns,
   ) {
-    const text = Buffer.from(texts.join(''));
+    const text = Buffer.from(`${texts.join('')}   `);
     let end = 0;
     this.text = new DataView(text.buffer, text.byteOffset, text.length);
     this.textEnds = Int32Array.from(texts, (piece) => (end += Buffer.byteLength(piece)));
@@ -84,12 +84,19 @@ class Matcher {
     let from = 0;
     for (let index = 0; ; index++) {
       const to = textEnds[index] as number;
-      for (; from + 4 <= to; from += 4, at += 4) if (view.getInt32(at, true) !== text.getInt32(from, true)) return -1;
-      for (; from < to; from++, at++) if (view.getUint8(at) !== text.getUint8(from)) return -1;
+      // Eight bytes compare at once as a double. Text has no zero bytes, so equal doubles are equal bytes.
+      for (; from + 8 <= to; from += 8, at += 8) {
+        if (view.getFloat64(at, true) !== text.getFloat64(from, true)) return -1;
+      }
+      // The bytes after the text are shifted out.
+      for (let count = 4; from < to; from += count, at += count) {
+        count = Math.min(4, to - from);
+        if ((view.getInt32(at, true) ^ text.getInt32(from, true)) << (32 - 8 * count) !== 0) return -1;
+      }
       if (index === holes.length) return at;
       const hole = holes[index] as number;
       const valueAt = at;
-      at = hole === STAMP ? cursor.stamp(at) : cursor.number(at);
+      at = hole === STAMP ? cursor.stamp(at) : hole === UNREAD ? cursor.skipNumber(at) : cursor.number(at);
       if (at < 0) return -1;
       if (hole === STAMP) stampsUs[count] = cursor.value;
       // Adding 0 turns -0 into 0, as DuckDB does where JSON has it as a whole number.

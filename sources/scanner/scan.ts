@@ -41,7 +41,7 @@ export function scanLines(bytes: Buffer, end: number, form: PlainForm): PlainRea
   if (cursor.hasMetOffset && cursor.hasMetLocalTime) return undefined;
   if (!lines.numbers.every(({ min, max }, index) => areWithin(rows.column(index), min, max))) return undefined;
   const numbers = Object.fromEntries(lines.numbers.map(({ name }, index) => [name, rows.column(index)]));
-  if (lines.kind === 'battery-log' && isAnyOverfull(numbers)) return undefined;
+  if (isAnyOverfull(numbers)) return undefined;
 
   const instantsUs = rows.stampsUs.subarray(0, rows.count);
   const zones = { stamps: cursor.hasMetOffset ? undefined : form.stampZone, home: form.homeZone };
@@ -63,5 +63,9 @@ function areWithin(values: Float64Array, min: number, max: number): boolean {
 }
 
 function isAnyOverfull({ current_energy_wh, capacity_kwh }: Record<string, Float64Array>): boolean {
-  return current_energy_wh?.some((wh, row) => wh > MOST_WH_FOR_A_KWH * (capacity_kwh?.[row] ?? 0)) ?? false;
+  if (!current_energy_wh || !capacity_kwh) return false;
+  for (let row = 0; row < capacity_kwh.length; row++) {
+    if ((current_energy_wh[row] as number) > MOST_WH_FOR_A_KWH * (capacity_kwh[row] as number)) return true;
+  }
+  return false;
 }

@@ -4,10 +4,10 @@ import { dateOfEpochDay, type LocalDate } from '../../../common/dates.js';
 import { type ColumnValues, encodeRowGroup, type RowBatch, type RowGroup } from '../../../lake/parquet/row-group.js';
 import { modelOutput } from '../../../models/raw/panel-output.js';
 import type { Column } from '../../../schemas/table.js';
-import type { Labels } from '../../../sources/scanner/rows.js';
 import { type PlainForm, type PlainReadings, scanLines } from '../../../sources/scanner/scan.js';
 import { modelledPanels } from '../../modelled-panels.js';
 import type { PanelVersion } from '../../panels.js';
+import { batchesByDevice } from './devices.js';
 
 /** The twin of `RawShape.rowsOf`, as plain JSON. A reading's labels become the columns of their names. */
 export interface PlainShape {
@@ -22,6 +22,8 @@ export interface BlockRequest {
   form: PlainForm;
   shape: PlainShape;
   columns: Pick<Column, 'name' | 'type'>[];
+  /** As in `RawShape`. */
+  deviceColumn: string | undefined;
   stepUs: number;
 }
 
@@ -56,7 +58,7 @@ export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): Sc
   return days && stretches;
 }
 
-function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs }: BlockRequest): RowBatch[] {
+function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs, deviceColumn }: BlockRequest): RowBatch[] {
   const rowCount = readings.instantsUs.length;
   const numberOf = (name: string): Float64Array => readings.numbers[name] as Float64Array;
   const columns: Record<string, ColumnValues> = {
@@ -66,8 +68,8 @@ function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs }: 
     duration_us: stepUs,
     ...shape.constants,
     ...Object.fromEntries(Object.entries(shape.numbers).map(([column, name]) => [column, numberOf(name)])),
-    ...labelColumns(readings.labels),
   };
+  if (deviceColumn) return batchesByDevice(columns, readings.labels, deviceColumn);
   if (!shape.panels) return [{ rowCount, columns }];
 
   const panels = modelledPanels(shape.panels, date);
@@ -77,12 +79,6 @@ function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs }: 
     const generation_power_wh = modelOutput(panel, weather, outputsWh.subarray(index * rowCount).subarray(0, rowCount));
     return { rowCount, columns: { ...columns, panel_id: panel.id, generation_power_wh } };
   });
-}
-
-function labelColumns(labels: Labels[]): Record<string, ColumnValues> {
-  const lengths = labels.map(() => 1);
-  const names = Object.keys(labels[0] ?? {});
-  return Object.fromEntries(names.map((name) => [name, { values: labels.map((row) => row[name] ?? ''), lengths }]));
 }
 
 function orderOf(readings: PlainReadings, stepUs: number): Pick<ScannedStretch, 'isInOrder' | 'rowsAtStep'> {

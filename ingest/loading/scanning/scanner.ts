@@ -22,7 +22,7 @@ const threadsByDuck = new WeakMap<Duck, ScanningThreads>();
 
 /** `knownStepUs` gives the file's step once a chunk has settled it. */
 export function scannerOf(job: LoadJob, fileId: number, knownStepUs: () => number | undefined): Scanner<ScannedChunk> {
-  const { plain, table } = job.shape;
+  const { plain, table, deviceColumn } = job.shape;
   const constants = { ...plain.constants, home_id: job.home.id, source: job.kind.source, file_id: fileId };
   const columns = table.columns.map(({ name, type }) => ({ name, type }));
   return async (text, form): Promise<ScannedChunk | undefined> => {
@@ -30,7 +30,7 @@ export function scannerOf(job: LoadJob, fileId: number, knownStepUs: () => numbe
     const sample = sampleSteps(text.start, form);
     const stepUs = sample && (settledUs ?? commonest(sample));
     if (!stepUs) return undefined;
-    const stretches = await scanBlocks(job, text, { form, shape: { ...plain, constants }, columns, stepUs });
+    const stretches = await scanBlocks(job, text, { form, shape: { ...plain, constants }, columns, deviceColumn, stepUs });
     if (!stretches?.length) return undefined;
     const rowCount = sumOf(stretches, (stretch) => stretch.rowCount);
     // A step that most readings follow is the commonest. Short of that proof, the tolerant reader finds it.
