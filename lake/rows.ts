@@ -20,7 +20,10 @@ function wellFormed(value: unknown): unknown {
 
 /** The matching rows as objects. For small results only. */
 export async function readRows<T>(lake: Lake, session: Session, table: TableDeclaration, filter: Filter): Promise<T[]> {
-  return session.rows<T>(sql`FROM ${await lake.scan(session, table, filter)} ORDER BY ALL`);
+  const current = await lake.table(table);
+  // Even a query that reads nothing takes milliseconds, and a load makes a dozen.
+  if ((await current.files(filter)).length === 0) return [];
+  return session.rows<T>(sql`FROM ${await current.scan(session, filter)} ORDER BY ALL`);
 }
 
 /** Within one partition, replaces the rows for which `condition` holds with those of a parenthesised query. */

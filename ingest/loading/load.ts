@@ -152,7 +152,9 @@ class Load {
     const rejects = this.changedFiles().flatMap(({ record, rejects }) =>
       rejects.map((reject) => ({ file: record.file, file_id: record.file_id, ...reject })),
     );
-    await ledger.recordRejects(ledger.rowsOf(rejectedRows, rejects), [...this.changed.keys()]);
+    const names = [...this.changed.keys()];
+    const oldRejects = await (await job.lake.table(rejectedRows)).files({ home_id: job.home.id, file: names });
+    if (rejects.length + oldRejects.length > 0) await ledger.recordRejects(ledger.rowsOf(rejectedRows, rejects), names);
     const records = days.flatMap((day) => day.records);
     // Two tables cannot commit as one, so the ledger lands only if no other worker has changed either for these days.
     await ledger.recordDays(ledger.rowsOf(loadDays, records), dates, async (recordsNow) => {

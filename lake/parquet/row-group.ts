@@ -92,10 +92,13 @@ export function encodeRowGroup(columns: readonly Pick<Column, 'name' | 'type'>[]
 function runsOf(values: ColumnValues, rowCount: number): Runs | undefined {
   if (typeof values !== 'object') return { values: [values], lengths: [rowCount] };
   if (!(values instanceof Float64Array)) return values;
-  const first = values[0] as number;
-  // A dictionary would take -0 for 0.
-  for (let at = 0; at < values.length; at++) if (values[at] !== first || Object.is(values[at], -0)) return undefined;
-  return { values: [first], lengths: [rowCount] };
+  return isConstant(values) ? { values: [values[0] as number], lengths: [rowCount] } : undefined;
+}
+
+/** False where there is a -0, which a dictionary would take for 0. */
+function isConstant(values: Float64Array): boolean {
+  for (let at = 0; at < values.length; at++) if (values[at] !== values[0] || Object.is(values[at], -0)) return false;
+  return true;
 }
 
 class ColumnWriter {

@@ -32,6 +32,8 @@ export async function runAudit(
   parameters: QueryParameters,
 ): Promise<Finding[]> {
   const offending = await bind(audit.path, { grain: table.grain.map(identifier), ...parameters });
+  // Nearly always there is nothing, and that is quicker to ask without the details.
+  if ((await session.rows(sql`SELECT 1 FROM ${offending} LIMIT 1`)).length === 0) return [];
   const found = await session.rows<{ date: LocalDate | null; rowCount: number; example: string }>(sql`
     SELECT if(${build === 'whole'}, NULL, local_date) AS date, count(*) AS "rowCount", min(detail) AS example
     FROM ${offending} GROUP BY 1 ORDER BY 1`);

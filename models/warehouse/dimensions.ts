@@ -60,14 +60,18 @@ async function factDays(batch: Batch): Promise<RawSql> {
 
 export async function buildDimBattery(batch: Batch): Promise<WriteResult> {
   const readings = await batch.raw(batteryReadings);
-  const incompleteDays = await batch.incompleteDays('battery');
+  const groups = await batch.session.materialize(model('warehouse/battery_rating_groups', { readings }));
+  const incompleteDays = await batch.incompleteDays('battery', groups);
+  const changes = await batch.session.rows(sql`
+    SELECT 1 FROM ${groups} GROUP BY local_date, battery_id HAVING count(*) > 1 LIMIT 1`);
+  const changing = changes.length > 0 ? readings : sql`(FROM ${readings} WHERE false)`;
   // Ratings outlive their readings, so those of a day that has expired are added to, not replaced.
   await batch.lake.replace(
     batch.session,
     batteryRatings,
     [batch.partition],
     (present) => sql`
-      WITH fresh AS ${model('warehouse/battery_ratings', { readings })}
+      WITH fresh AS ${model('warehouse/battery_ratings', { groups, changing })}
       FROM fresh
       UNION ALL BY NAME
       FROM ${present} AS present ANTI JOIN fresh USING (battery_id, "timestamp")

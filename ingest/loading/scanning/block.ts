@@ -53,7 +53,8 @@ export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): Sc
     const group = encodeRowGroup(request.columns, batches);
     const time = group.columns.find(({ name }) => name === 'timestamp');
     const [rowCount, firstUs, lastUs] = [readings.instantsUs.length, Number(time?.min), Number(time?.max)];
-    stretches.push({ date, rowCount, firstUs, lastUs, ...orderOf(readings, request.stepUs), group });
+    const [isInOrder, rowsAtStep] = [areRising(readings), countSteps(readings.instantsUs, request.stepUs)];
+    stretches.push({ date, rowCount, firstUs, lastUs, isInOrder, rowsAtStep, group });
   }
   return days && stretches;
 }
@@ -81,13 +82,17 @@ function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs, de
   });
 }
 
-function orderOf(readings: PlainReadings, stepUs: number): Pick<ScannedStretch, 'isInOrder' | 'rowsAtStep'> {
-  const { instantsUs, continuesLine } = readings;
-  let [isInOrder, rowsAtStep] = [true, 0];
+function areRising({ instantsUs, continuesLine }: PlainReadings): boolean {
   for (let row = 1; row < instantsUs.length; row++) {
-    const moveUs = (instantsUs[row] as number) - (instantsUs[row - 1] as number);
-    if (moveUs === stepUs) rowsAtStep++;
-    else if (moveUs <= 0 && !continuesLine[row]) isInOrder = false;
+    if ((instantsUs[row] as number) <= (instantsUs[row - 1] as number) && !continuesLine[row]) return false;
   }
-  return { isInOrder, rowsAtStep };
+  return true;
+}
+
+function countSteps(instantsUs: Float64Array, stepUs: number): number {
+  let count = 0;
+  for (let row = 1; row < instantsUs.length; row++) {
+    if ((instantsUs[row] as number) - (instantsUs[row - 1] as number) === stepUs) count++;
+  }
+  return count;
 }
