@@ -70,7 +70,7 @@ async function moveRows(from: string, to: string): Promise<void> {
   await rm(from);
 }
 
-async function requireRoom(folder: string, bytes: number): Promise<void> {
+export async function requireRoom(folder: string, bytes: number): Promise<void> {
   const { bavail, bsize } = await statfs(folder);
   if (bavail * bsize > bytes) return;
   throw new InputError(
@@ -79,7 +79,11 @@ async function requireRoom(folder: string, bytes: number): Promise<void> {
 }
 
 /** Made once for each version of the generator and each weather file. */
-async function cached(settings: Settings, name: string, fill: (folder: string) => Promise<void>): Promise<string> {
+export async function cached(
+  settings: Settings,
+  name: string,
+  fill: (folder: string) => Promise<void>,
+): Promise<string> {
   const generator = join(import.meta.dirname, '..', 'simulator');
   const sources = readdirSync(generator).filter((file) => file.endsWith('.ts'));
   const hash = createHash('sha256');

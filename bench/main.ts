@@ -5,7 +5,7 @@ import { messageOf } from '../common/errors.js';
 import { counted } from '../common/text.js';
 import type { Figure, Measure } from './figures.js';
 import { commits } from './measures/commits.js';
-import { day } from './measures/day.js';
+import { day, noisy } from './measures/day.js';
 import { importLog } from './measures/import.js';
 import { live } from './measures/live.js';
 import { logs } from './measures/logs.js';
@@ -18,6 +18,7 @@ import { parseSettings } from './settings.js';
 
 const MEASURES: Record<string, Measure> = {
   day,
+  noisy,
   tenfold,
   logs,
   days,

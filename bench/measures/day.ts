@@ -7,20 +7,36 @@ import { polars, spark } from '../contestants/python.js';
 import { factsOf, factsReadBySpark, runWithWorker, storedDay } from '../contestants/sunlake.js';
 import { DAY, internalDays, internalFiles, WARM_UP_DAY } from '../data.js';
 import { type Figure, figure, type Measure, median, ratio, Samples, type Target, typical } from '../figures.js';
+import { noisyDay } from '../noise.js';
 import { oneHome, withProject, withScratchFolder } from '../project.js';
 import type { RivalName, Settings } from '../settings.js';
 
 type Sample = 'floor' | 'warm' | 'cold' | 'rerun' | 'memory' | 'stored' | RivalName | `${RivalName} stored`;
 
 const RIVALS: Record<RivalName, { load: Rival; title: string; target?: Target }> = {
-  duckdb: { load: duckdb, title: 'Plain DuckDB script' },
+  duckdb: { load: duckdb, title: 'Plain DuckDB script', target: { atLeast: 1 } },
   polars: { load: polars, title: 'Polars script', target: { atLeast: 1.5 } },
   spark: { load: spark, title: 'PySpark with Iceberg', target: { atLeast: 15 } },
 };
 
-/** The full `internal` day. The contestants take turns, so that a slow minute of the machine falls on them all. */
-export const day: Measure = async (settings) => {
-  const data = await internalDays(settings, settings.step);
+/** The full `internal` day. */
+export const day: Measure = async (settings) =>
+  figuresOf(settings, await contest(settings, await internalDays(settings, settings.step)));
+
+/** The same with noise, since smooth values flatter the compression. It shows a cost, and has no targets of its own. */
+export const noisy: Measure = async (given) => {
+  const settings = { ...given, rivals: given.rivals.filter((name) => name === 'duckdb') };
+  const figures = figuresOf(settings, await contest(settings, await noisyDay(settings)));
+  return figures.map((row, index) => ({
+    ...row,
+    measure: index === 0 ? `${row.measure}, with noise` : row.measure,
+    target: '',
+    met: '',
+  }));
+};
+
+/** The contestants take turns, so that a slow minute of the machine falls on them all. */
+async function contest(settings: Settings, data: string): Promise<Samples<Sample>> {
   const jobIn = (folder: string, date = DAY): Job => ({
     ...internalFiles(data, date),
     stepHours: settings.step / MS_PER_HOUR,
@@ -44,8 +60,8 @@ export const day: Measure = async (settings) => {
       });
     }
   }
-  return figuresOf(settings, samples);
-};
+  return samples;
+}
 
 async function sunlakeRound(
   settings: Settings,
@@ -84,17 +100,16 @@ function requireTotals(totals: FloorResult, facts: Fact[], rawRows: number): voi
 
 function figuresOf(settings: Settings, samples: Samples<Sample>): Figure[] {
   const [floorS, warm] = [samples.of('floor'), samples.of('warm')];
-  const coldExtraS = median(samples.of('cold')) - median(warm);
   const readBySpark = settings.rivals.includes('spark') ? 'read back by Spark' : '';
   return [
     typical(`The floor, at a step of ${settings.step} ms`, floorS, 's'),
     typical('Sunlake, worker up', warm, 's'),
-    ratio('  over the floor', warm, floorS, 's', { atMost: 2.5 }),
+    ratio('  over the floor', warm, floorS, 's', { atMost: 1.5 }),
     typical('Sunlake from cold', samples.of('cold'), 's'),
-    figure('  floors more than with a worker up', coldExtraS / median(floorS), '×', { atMost: 1 }),
+    ratio('  over the floor', samples.of('cold'), floorS, 's', { atMost: 2.2 }),
     ratio('Rerun over the first run', samples.of('rerun'), warm, 's', { atMost: 0.2 }),
-    typical("The worker's peak memory", samples.of('memory'), 'MB', { atMost: 1000 }),
-    figure('Stored, all raw tables', median(samples.of('stored')), 'MB', { atMost: 30 }, readBySpark),
+    typical("The worker's peak memory", samples.of('memory'), 'MB', { atMost: 512 }),
+    figure('Stored, all raw tables', median(samples.of('stored')), 'MB', { atMost: 15 }, readBySpark),
     ...settings.rivals.flatMap((name) => [
       ratio(`${RIVALS[name].title} over Sunlake`, samples.of(name), warm, 's', RIVALS[name].target),
       figure('  stored', median(samples.of(`${name} stored`)), 'MB'),

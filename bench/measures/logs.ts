@@ -28,7 +28,7 @@ export const logs: Measure = async (settings) => {
     samples.add('real', (await withProject(settings, config, runWithWorker)).seconds);
     samples.add('empty', await withProject(settings, config, (project) => runWithEmptyTasks(project, summaries)));
   }
-  return [ratio('A 1 Hz log day over empty activities', samples.of('real'), samples.of('empty'), 's', { atMost: 2 })];
+  return [ratio('A 1 Hz log day over empty activities', samples.of('real'), samples.of('empty'), 's', { atMost: 1.8 })];
 };
 
 /** What each task returns for the day, so that empty ones can lead the DAGs along the same path. */

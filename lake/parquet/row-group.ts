@@ -4,7 +4,15 @@ import { ByteWriter } from 'hyparquet-writer/src/bytewriter.js';
 import { writePageHeader } from 'hyparquet-writer/src/datapage.js';
 import type { Column } from '../../schemas/table.js';
 import { compareValues } from '../format/values.js';
-import { deltas, dictionaryRuns, type EncodedNumbers, type PhysicalType, plain, plainDoubles, splitFloats } from './encodings.js';
+import {
+  deltas,
+  dictionaryRuns,
+  type EncodedNumbers,
+  type PhysicalType,
+  plain,
+  plainDoubles,
+  splitFloats,
+} from './encodings.js';
 
 /** Each value stands for as many rows in a row as its length says. */
 export interface Runs {

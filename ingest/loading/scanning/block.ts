@@ -59,7 +59,11 @@ export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): Sc
   return days && stretches;
 }
 
-function batchesOf(readings: PlainReadings, date: LocalDate, { shape, stepUs, deviceColumn }: BlockRequest): RowBatch[] {
+function batchesOf(
+  readings: PlainReadings,
+  date: LocalDate,
+  { shape, stepUs, deviceColumn }: BlockRequest,
+): RowBatch[] {
   const rowCount = readings.instantsUs.length;
   const numberOf = (name: string): Float64Array => readings.numbers[name] as Float64Array;
   const columns: Record<string, ColumnValues> = {

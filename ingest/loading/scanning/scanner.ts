@@ -30,7 +30,13 @@ export function scannerOf(job: LoadJob, fileId: number, knownStepUs: () => numbe
     const sample = sampleSteps(text.start, form);
     const stepUs = sample && (settledUs ?? commonest(sample));
     if (!stepUs) return undefined;
-    const stretches = await scanBlocks(job, text, { form, shape: { ...plain, constants }, columns, deviceColumn, stepUs });
+    const stretches = await scanBlocks(job, text, {
+      form,
+      shape: { ...plain, constants },
+      columns,
+      deviceColumn,
+      stepUs,
+    });
     if (!stretches?.length) return undefined;
     const rowCount = sumOf(stretches, (stretch) => stretch.rowCount);
     // A step that most readings follow is the commonest. Short of that proof, the tolerant reader finds it.
