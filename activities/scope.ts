@@ -11,16 +11,17 @@ export function dataLocationOf(projectFolder: string, home: HomeConfig): string 
 
 /** A task that runs on a DuckDB session of its own, which cancellation interrupts. */
 export function homeTask<Input extends { home?: number | undefined }, Summary>(
-  dependencies: Pick<Dependencies, 'projectFolder' | 'lake' | 'readConfig'>,
+  dependencies: Pick<Dependencies, 'projectFolder' | 'lake' | 'readConfig' | 'scanningThreads'>,
   work: (scope: HomeScope, input: Input) => Promise<Summary>,
 ): Task<Input, Summary> {
-  const { lake, projectFolder } = dependencies;
+  const { lake, projectFolder, scanningThreads } = dependencies;
   return async (input: Input, context: TaskContext): Promise<Summary> => {
     const home = selectHome(await dependencies.readConfig(), input.home);
     await defineMacros(lake.duck);
     const scope = {
       lake,
       home,
+      scanningThreads,
       dataLocation: dataLocationOf(projectFolder, home),
       report: context.report.bind(context),
     };

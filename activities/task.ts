@@ -23,6 +23,8 @@ export interface WarehouseRun {
 export interface Dependencies {
   projectFolder: string;
   lake: Lake;
+  /** The most threads that may scan big files. By default one. */
+  scanningThreads?: number;
   /** Read anew for each task, so that a running worker follows edits. */
   readConfig(): Promise<ProjectConfig>;
   /** Signal-with-start: safe to repeat. With no dates it asks for the project's own models. */

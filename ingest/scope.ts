@@ -9,5 +9,7 @@ export interface HomeScope {
   home: HomeConfig;
   /** The home's data folder or `s3://` prefix. */
   dataLocation: string;
+  /** The most threads that all of the process's loads may use together. By default one. */
+  scanningThreads?: number;
   report(progress: string): void;
 }

@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { rm } from 'node:fs/promises';
 import { createRequire } from 'node:module';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import type * as DuckDb from '@duckdb/node-api';
 import { ScratchFolder } from './scratch.js';
@@ -134,10 +133,6 @@ export class Duck {
     // The machine's zone and locale would otherwise choose these.
     await duck.session((session) => session.run(sql`SET GLOBAL TimeZone = 'UTC'; SET GLOBAL Calendar = 'gregorian'`));
     return duck;
-  }
-
-  get threadCount(): number {
-    return this.options.threads ?? availableParallelism();
   }
 
   /** A separate DuckDB with half the threads and memory of this one, for settings that a session cannot have alone. */

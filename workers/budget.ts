@@ -6,6 +6,7 @@ import { InputError } from '../common/errors.js';
 export interface Budget {
   duckMemoryBytes: number;
   threads: number;
+  scanningThreads: number;
   concurrentTasks: number;
 }
 
@@ -15,23 +16,31 @@ export interface MachineLimits {
 }
 
 const MB = 1e6;
-const DEFAULT_MEMORY_BYTES = 1000 * MB;
+const DEFAULT_MEMORY_BYTES = 1100 * MB;
 /** The memory set aside for Node, the Temporal SDK and the workflow sandbox. */
 const RUNTIME_BYTES = 350 * MB;
 /** DuckDB does not count all that it allocates against its limit. */
 const DUCK_SHARE = 0.8;
 /** The memory that DuckDB needs for each thread, and for each load under way. */
 const BYTES_PER_THREAD = 125 * MB;
+/** A scanning thread's heap, its columns and its two blocks of text. */
+const SCANNING_THREAD_BYTES = 50 * MB;
+const SCANNING_SHARE = 0.15;
 const DAG_BRANCHES = 4;
 const UNITS: Record<string, number> = { m: MB, g: 1e9, mi: 2 ** 20, gi: 2 ** 30 };
 
 export function workerBudget(env = process.env, limits = machineLimits()): Budget {
   const memoryBytes = Math.min(parseMemory(env.SUNLAKE_MEMORY) ?? DEFAULT_MEMORY_BYTES, limits.memoryBytes);
-  const duckMemoryBytes = Math.floor(Math.max(BYTES_PER_THREAD, (memoryBytes - RUNTIME_BYTES) * DUCK_SHARE));
+  const restBytes = memoryBytes - RUNTIME_BYTES;
+  const givenThreads = parseCount(env, 'SUNLAKE_THREADS');
+  const scanningRoom = Math.max(1, Math.floor((restBytes * SCANNING_SHARE) / SCANNING_THREAD_BYTES));
+  const scanningThreads = Math.min(givenThreads ?? limits.cores, scanningRoom);
+  const duckRoomBytes = restBytes - scanningThreads * SCANNING_THREAD_BYTES;
+  const duckMemoryBytes = Math.floor(Math.max(BYTES_PER_THREAD, duckRoomBytes * DUCK_SHARE));
   const shares = Math.floor(duckMemoryBytes / BYTES_PER_THREAD);
-  const threads = parseCount(env, 'SUNLAKE_THREADS') ?? Math.min(limits.cores, shares);
+  const threads = givenThreads ?? Math.min(limits.cores, shares);
   const concurrentTasks = parseCount(env, 'SUNLAKE_TASKS') ?? Math.min(Math.max(DAG_BRANCHES, threads), shares);
-  return { duckMemoryBytes, threads, concurrentTasks };
+  return { duckMemoryBytes, threads, scanningThreads, concurrentTasks };
 }
 
 /** The container's limits where there are any. Node 20 sees its memory limit but not its processor quota. */

@@ -25,12 +25,13 @@ export async function openTasks(
 ): Promise<ProjectTasks> {
   const readConfig = (): Promise<ProjectConfig> => readProjectConfig(projectFolder);
   await readConfig();
-  const { threads, duckMemoryBytes, concurrentTasks } = workerBudget();
+  const { threads, scanningThreads, duckMemoryBytes, concurrentTasks } = workerBudget();
   const slots = new Slots(concurrentTasks);
   const lake = await openLake({ projectFolder, duck: { threads, memoryBytes: duckMemoryBytes } });
   const dependencies: Dependencies = {
     projectFolder,
     lake,
+    scanningThreads,
     readConfig,
     signalDatasetCompleted: (...signal) => handover.signalDatasetCompleted(...signal),
     awaitWarehouseRun: (run, signal, dates) => slots.lendDuring(() => handover.awaitWarehouseRun(run, signal, dates)),

@@ -3,8 +3,9 @@ import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { FileKindName } from '../../schemas/streams.js';
-import { type Case, openBothPaths } from '../support/both-paths.js';
+import { type Case, openBothPaths, watchChunks } from '../support/both-paths.js';
 import { cases } from '../support/cases.js';
+import { openProject } from '../support/project.js';
 import { batteryLog, energyLog, homeCsv, stamps, weatherCsv } from '../support/solarx.js';
 
 const KINDS: FileKindName[] = ['home-csv', 'weather-csv', 'home-log', 'solar-log', 'battery-log'];
@@ -142,4 +143,25 @@ test('a file large enough for the threads gives the same rows', async () => {
   expect(content.length).toBeGreaterThan(1024 * 1024);
   const { paths, rows } = await load({ kind: 'battery-log', date: '2024-06-01', content });
   expect([paths, rows.length]).toEqual([['scanned'], 4800]);
+});
+
+test('a load that was cancelled without the scanner goes on with it, from the same place', async () => {
+  const project = await openProject();
+  const rows = stamps('2024-06-01 12:00:00', 400).map((stamp): [string, number, number] => [stamp, 1, 2]);
+  // A file that is read in one piece gets no checkpoint, so its lines are made long.
+  project.write('home-csv', '2024-06-01', homeCsv(rows).replaceAll('1.5', '1'.repeat(25_000)));
+  const load = (context = {}) => project.task('loadHomeReadings', { dates: ['2024-06-01'] }, context);
+  const cancelAtFirstHeartbeat = () => {
+    const controller = new AbortController();
+    return { signal: controller.signal, report: () => controller.abort(new Error('cancelled')) };
+  };
+  const paths = [];
+  for (const isScanning of [false, true]) {
+    paths.push(watchChunks('home-csv', { chunkBytes: 2_502_500, isScanning }));
+    await expect(load(cancelAtFirstHeartbeat())).rejects.toThrow('cancelled');
+  }
+  paths.push(watchChunks('home-csv', { chunkBytes: 2_502_500 }));
+  expect(await load()).toMatchObject({ rowsRead: 400, rowsLoaded: 400, rowsDuplicate: 0 });
+  expect(paths).toEqual([['tolerant'], ['scanned'], ['scanned', 'scanned']]);
+  expect(await project.value('SELECT sum(max_consumption_wh) FROM {home_power_readings}')).toBe(800);
 });

@@ -35,10 +35,14 @@ const solarKwh = async (on: Command, project: string) => (await rowsOf(on, proje
 const solarExport = (date: string, kwh: number) =>
   `Time,Solar (kWh)\r\n${date} 11:00,${kwh}\r\n${date} 12:00,${kwh}\r\n`;
 
-/** 1,000 readings of `wh` each. */
+/** 1,000 readings of `wh` each, in lines so long that the file goes to a scanning thread. */
 function writeSolarLog(project: string, date: string, wh: number) {
   const log = energyLog(stamps(`${date} 12:00:00`, 1000).map((stamp) => [stamp, wh]));
-  writeFile(project, `data/solarx_kafka_log_data/kafka_log_solar_energy_data_${date}.log`, log);
+  writeFile(
+    project,
+    `data/solarx_kafka_log_data/kafka_log_solar_energy_data_${date}.log`,
+    log.replaceAll('}', `${' '.repeat(1100)}}`),
+  );
 }
 
 const filesIn = (folder: string) => readdirSync(folder, { recursive: true, encoding: 'utf8' });

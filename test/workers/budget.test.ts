@@ -7,13 +7,14 @@ describe('the budget', () => {
   const large = { memoryBytes: 256e9, cores: 64 };
 
   it.each([
-    ['a large machine', {}, large, [520e6, 4, 4]],
-    ['a laptop', {}, { memoryBytes: 8e9, cores: 2 }, [520e6, 2, 4]],
-    ['a small container', { SUNLAKE_MEMORY: '4GB' }, { memoryBytes: 512e6, cores: 2 }, [129.6e6, 1, 1]],
-    ['more memory', { SUNLAKE_MEMORY: '2.35 gb' }, large, [1600e6, 12, 12]],
-    ['counts given', { SUNLAKE_THREADS: '3', SUNLAKE_TASKS: '7' }, large, [520e6, 3, 7]],
-  ])('fits %s', (_name, env, limits, [duckMemoryBytes, threads, concurrentTasks]) => {
-    expect(workerBudget(env, limits)).toEqual({ duckMemoryBytes, threads, concurrentTasks });
+    ['a large machine', {}, large, [520e6, 4, 2, 4]],
+    ['a laptop', {}, { memoryBytes: 8e9, cores: 2 }, [520e6, 2, 2, 4]],
+    ['a small container', { SUNLAKE_MEMORY: '4GB' }, { memoryBytes: 512e6, cores: 2 }, [125e6, 1, 1, 1]],
+    ['more memory', { SUNLAKE_MEMORY: '2.45 gb' }, large, [1440e6, 11, 6, 11]],
+    ['counts given', { SUNLAKE_THREADS: '3', SUNLAKE_TASKS: '7' }, large, [520e6, 3, 2, 7]],
+    ['one thread', { SUNLAKE_THREADS: '1' }, large, [560e6, 1, 1, 4]],
+  ])('fits %s', (_name, env, limits, [duckMemoryBytes, threads, scanningThreads, concurrentTasks]) => {
+    expect(workerBudget(env, limits)).toEqual({ duckMemoryBytes, threads, scanningThreads, concurrentTasks });
   });
 
   it.each([{ SUNLAKE_MEMORY: '800' }, { SUNLAKE_THREADS: '0' }, { SUNLAKE_TASKS: 'many' }])('refuses %o', (env) => {

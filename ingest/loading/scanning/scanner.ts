@@ -1,5 +1,4 @@
 import { groupBy, sumOf } from '../../../common/collections.js';
-import type { Duck } from '../../../lake/duck.js';
 import { sql } from '../../../lake/sql.js';
 import type { PlainText, Scan, Scanner } from '../../../sources/readings.js';
 import { PADDING_BYTES } from '../../../sources/scanner/cursor.js';
@@ -17,8 +16,7 @@ export interface ScannedChunk extends Scan {
   stretches: ScannedStretch[];
 }
 
-/** They have as many threads as DuckDB has, since the two take turns. */
-const threadsByDuck = new WeakMap<Duck, ScanningThreads>();
+let sharedThreads: ScanningThreads | undefined;
 
 /** `knownStepUs` gives the file's step once a chunk has settled it. */
 export function scannerOf(job: LoadJob, fileId: number, knownStepUs: () => number | undefined): Scanner<ScannedChunk> {
@@ -72,14 +70,12 @@ function commonest(stepsUs: number[]): number | undefined {
 }
 
 async function scanBlocks(job: LoadJob, text: PlainText, request: BlockRequest): Promise<ScannedStretch[] | undefined> {
-  const { duck } = job.lake;
-  const threads = threadsByDuck.get(duck) ?? new ScanningThreads(duck.threadCount);
-  threadsByDuck.set(duck, threads);
+  sharedThreads ??= new ScanningThreads(job.scanningThreads ?? 1);
   const results: Promise<ScannedStretch[] | undefined>[] = [];
   let isPlain = true;
   while (isPlain && (await text.hasMore())) {
     job.session.signal?.throwIfAborted();
-    const { result } = await threads.start(request, (buffer) => text.copyTo(buffer, BLOCK_BYTES));
+    const { result } = await sharedThreads.start(request, (buffer) => text.copyTo(buffer, BLOCK_BYTES));
     results.push(result);
     result.then((stretches) => (isPlain &&= stretches !== undefined)).catch(() => (isPlain = false));
   }

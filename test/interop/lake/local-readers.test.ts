@@ -59,6 +59,15 @@ test.each(['1.8.1', '1.12.0'] as const)(
     const readings = `SELECT timestamp FROM sunlake.${qualifiedName(homePowerReadings)}`;
     const [all, late] = [await spark.sql(readings), await spark.sql(`${readings} WHERE timestamp >= '${DAYS[1]}'`)];
     expect([all.filesScanned, late.filesScanned, late.rows.length]).toEqual([4, 2, 2400]);
+    // Row groups are skipped by their statistics and dictionaries, so wrong ones would lose rows.
+    const count = async (table: string, condition: string) =>
+      (await spark.sql(`SELECT count(*) AS n FROM sunlake.SolarX_Raw_Transactions.${table} WHERE ${condition}`)).rows[0]
+        ?.n;
+    expect(await count('battery_readings', "battery_name = 'Süd' AND capacity_kwh = 12")).toBe(2400);
+    expect(await count('battery_readings', 'current_energy_wh <= 0')).toBe(2);
+    expect(await count('solar_panel_readings', 'panel_id = 3 AND span_s IS NULL AND `15_minutes_interval` = 32')).toBe(
+      360,
+    );
 
     const facts = `sunlake.${qualifiedName(factHomePowerReadings)}`;
     const oldest = await spark.sql(
