@@ -39,6 +39,11 @@ export async function withUp<T>(project: Project, work: (up: Up) => Promise<T>, 
   return result;
 }
 
+/** The variables that set a process's clock ahead by the milliseconds in this file, which may grow. */
+export function shiftedClock(shiftFile: string): NodeJS.ProcessEnv {
+  return { NODE_OPTIONS: `--import ${new URL('shifted-clock.js', import.meta.url)}`, CLOCK_SHIFT_FILE: shiftFile };
+}
+
 function bytesWrittenBy(pid: number): number {
   return counter(pid, 'io', 'write_bytes') - counter(pid, 'io', 'cancelled_write_bytes');
 }

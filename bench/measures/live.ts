@@ -16,7 +16,7 @@ import { startMosquitto } from '../../test/interop/peers/mosquitto.js';
 import { type Figure, figure, median } from '../figures.js';
 import { type Project, withProject, withScratchFolder } from '../project.js';
 import type { Settings } from '../settings.js';
-import { type Up, withUp } from '../up.js';
+import { shiftedClock, type Up, withUp } from '../up.js';
 import { addWeekOfSnapshots } from './stream/snapshots.js';
 
 const STEP_MS = 10_000;
@@ -92,10 +92,6 @@ function run(settings: Settings, isLate: boolean): Promise<Outcome> {
       const [firstStep, startStep] = [todayMs, startMs].map((ms) => (ms - monthMs) / STEP_MS) as [number, number];
       const shiftFile = join(folder, 'shift');
       await writeFile(shiftFile, `${startMs - Date.now()}`);
-      const env = {
-        CLOCK_SHIFT_FILE: shiftFile,
-        NODE_OPTIONS: `--require "${join(import.meta.dirname, '../shifted-clock.cjs')}"`,
-      };
       await addWeekOfSnapshots(project, await committedTables(project), startMs);
       const catchUpAndFollow = async (up: Up): Promise<Outcome> => {
         await sleep(STEP_MS);
@@ -103,7 +99,7 @@ function run(settings: Settings, isLate: boolean): Promise<Outcome> {
         for (let step = firstStep; step < startStep; step++) await send(step);
         return follow(project, up, send, startStep, settings);
       };
-      return withUp(project, catchUpAndFollow, env);
+      return withUp(project, catchUpAndFollow, shiftedClock(shiftFile));
     };
     try {
       return await withProject(settings, { homes: [{ id: 1, timezone: 'UTC', live: entries }] }, measure);

@@ -1,14 +1,13 @@
 import { readdir, stat, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
 import { tell } from '../../../cli/output/messages.js';
 import { addDays, localDateAt, MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { stateFolder } from '../../../workers/embedded/server.js';
 import { type Figure, figure, median, ratio } from '../../figures.js';
 import { type Project, withProject } from '../../project.js';
 import type { Settings } from '../../settings.js';
-import { type Up, withUp } from '../../up.js';
+import { shiftedClock, type Up, withUp } from '../../up.js';
 import type { Feed } from './feed.js';
 import { type Replay, withReplay } from './replay.js';
 
@@ -17,7 +16,6 @@ const BATCHES_A_DAY_PER_REPEAT = 4;
 const MESSAGE_STEP_SECONDS = 60;
 /** By then upkeep has reached the first snapshots, and those that held the first raw readings. */
 const SETTLED_DAY = 16;
-const CLOCK = join(import.meta.dirname, '..', '..', 'shifted-clock.js');
 
 type Day = Record<'memoryMb' | 'stateMb' | 'lakeFiles' | 'dataFiles', number>;
 
@@ -31,9 +29,12 @@ export async function month(settings: Settings, feed: Feed): Promise<Figure[]> {
     withReplay(project, feed, async (replay) => {
       const shiftFile = join(project.folder, 'clock-shift');
       await writeFile(shiftFile, '0');
-      const env = { NODE_OPTIONS: `--import ${pathToFileURL(CLOCK)}`, CLOCK_SHIFT_FILE: shiftFile };
       const batchesADay = Math.ceil(BATCHES_A_DAY_PER_REPEAT * settings.repeats);
-      return withUp(project, (up) => streamMonth(project, up, replay, { shiftFile, batchesADay }), env);
+      return withUp(
+        project,
+        (up) => streamMonth(project, up, replay, { shiftFile, batchesADay }),
+        shiftedClock(shiftFile),
+      );
     }),
   );
   const levelling = (what: string, key: keyof Day, unit: string): Figure => {
