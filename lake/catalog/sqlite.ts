@@ -1,9 +1,9 @@
-import { mkdirSync, statSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { hostname } from 'node:os';
 import Database from 'libsql';
 import { InputError, messageOf } from '../../common/errors.js';
 import { retry } from '../retry.js';
-import { joinLocation } from '../storage/locations.js';
+import { inodeOf, joinLocation } from '../storage/locations.js';
 import type { CatalogIdentity } from './catalog.js';
 import { CATALOG_TABLES, type CatalogDatabase } from './sql-catalog.js';
 
@@ -89,10 +89,6 @@ export class SqliteDatabase implements CatalogDatabase {
       );
     }
   }
-}
-
-function inodeOf(path: string): bigint | undefined {
-  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
 }
 
 function resultCodeOf(error: unknown): number {

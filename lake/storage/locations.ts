@@ -1,6 +1,6 @@
 // A location is an `s3://` address or an absolute local path with forward slashes, on every platform: `/home/me`,
 // `C:/Users/me` or `//server/share/me`. Node and DuckDB take that form as it is, and code may split it at `/`.
-import { existsSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync, statSync } from 'node:fs';
 import { basename, dirname, join, resolve } from 'node:path';
 import { InputError } from '../../common/errors.js';
 
@@ -29,6 +29,11 @@ export function checkScheme(location: string): void {
 export function resolveLocation(path: string, folder = '.'): string {
   if (isRemote(path)) return path;
   return IS_WINDOWS ? realLocation(resolve(folder, path)) : resolve(folder, path);
+}
+
+/** Undefined if nothing is there. It stays the same when a file or folder is moved within a disk, and differs in a copy. */
+export function inodeOf(path: string): bigint | undefined {
+  return statSync(path, { bigint: true, throwIfNoEntry: false })?.ino;
 }
 
 /** The one spelling of a local path, which need not exist: links are followed, and letter case is the disk's. */

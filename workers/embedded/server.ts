@@ -1,8 +1,9 @@
 import { type ChildProcess, spawn, spawnSync } from 'node:child_process';
-import { closeSync, openSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { InputError } from '../../common/errors.js';
+import { inodeOf } from '../../lake/storage/locations.js';
 import { isListening, LOOPBACK } from './ports.js';
 
 /** What `.sunlake/server.json` says of the project's server. */
@@ -68,7 +69,7 @@ export async function startServer(binary: string, folder: string, port: number, 
   if (pid) ownServers.add(pid);
   child.once('exit', () => ownServers.delete(pid));
   try {
-    const record = { pid, port, uiPort, folderInode: inodeOf(folder) };
+    const record = { pid, port, uiPort, folderInode: String(inodeOf(folder)) };
     child.on('error', (error) => writeFileSync(logFile, error.message));
     writeFileSync(join(folder, RECORD_FILE), JSON.stringify(record));
     await untilReady(child, logFile, folder);
@@ -82,7 +83,7 @@ export async function startServer(binary: string, folder: string, port: number, 
 export function readServerRecord(folder: string): ServerRecord | undefined {
   try {
     const record: ServerRecord = JSON.parse(readFileSync(join(folder, RECORD_FILE), 'utf8'));
-    return record.folderInode === inodeOf(folder) ? record : undefined;
+    return record.folderInode === String(inodeOf(folder)) ? record : undefined;
   } catch {
     return undefined;
   }
@@ -168,8 +169,4 @@ function commandLineOf(pid: number): string {
       ? ['powershell', '-NoProfile', '-Command', `(Get-CimInstance Win32_Process -Filter ProcessId=${pid}).CommandLine`]
       : ['ps', '-ww', '-o', 'args=', '-p', `${pid}`];
   return spawnSync(command, args, { encoding: 'utf8', windowsHide: true }).stdout ?? '';
-}
-
-function inodeOf(folder: string): string {
-  return String(statSync(folder, { bigint: true }).ino);
 }
