@@ -61,7 +61,7 @@ export class Judgement {
     const series = counter.isOneWay ? withoutOverestimates(all) : all;
     const dayOf = (atMs: number): number => calendar.dayOf(atMs);
     if (counter.kind === 'lifetime') markSwaps(series, counter.swaps);
-    unifyUnits(series, counter.kind === 'daily' ? dayOf : (): number => 0);
+    unifyUnits(series, counter.kind === 'daily' ? dayOf : undefined);
     if (counter.kind === 'daily' && counter.isOneWay) unifyUnitsOfDays(series, dayOf);
     this.findUsualPower(days);
     const believed = this.believed(series);

@@ -8,19 +8,20 @@ const LARGEST_HOME_W = 30_000;
 export const CHANGES_COMPARED = 5;
 
 /**
- * Brings the readings of a counter, in order of time, to the one unit in which its power is that of a home. Only the
- * levels of one `runOf` are compared, which for a daily counter is its day.
+ * Brings the readings of a counter, in order of time, to the one unit in which its power is that of a home. A daily
+ * counter comes with `dayOf`. Only the levels of one day are compared, and not its first, which may be yesterday's total.
  */
-export function unifyUnits(series: Reading[], runOf: (atMs: number) => number): void {
+export function unifyUnits(series: Reading[], dayOf?: (atMs: number) => number): void {
   /** Where each stretch starts, and by how many factors its values are larger than the first stretch's. */
   const stretches = [{ from: 0, exponent: 0 }];
-  let last = -1;
+  let [last, hasMoved] = [-1, !dayOf];
   for (let index = 0; index < series.length; index++) {
     const [before, { atMs, value, isAfterSwap, plainW }] = [series[last], series[index] as Reading];
     if (value === 0) continue;
-    const isComparable = before && !isAfterSwap && plainW === undefined && runOf(before.atMs) === runOf(atMs);
-    const change = isComparable ? unitChange(series, last, index) : 0;
+    const isSameDay = before !== undefined && dayOf?.(before.atMs) === dayOf?.(atMs);
+    const change = isSameDay && hasMoved && !isAfterSwap && plainW === undefined ? unitChange(series, last, index) : 0;
     if (change !== 0) stretches.push({ from: index, exponent: (stretches.at(-1)?.exponent ?? 0) + change });
+    if (dayOf) hasMoved = isSameDay && (hasMoved || value !== before.value);
     last = index;
   }
   rescale(series, stretches);

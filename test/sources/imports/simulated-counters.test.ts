@@ -131,6 +131,16 @@ describe('true energy is kept', () => {
   });
 });
 
+it("takes yesterday's total at dawn for no change of unit, where it is a thousand times the first step", () => {
+  const dayOf = (day: number, totalWh: number, staleWh: number) =>
+    Array.from({ length: 721 }, (_, minute): Level => {
+      const wh = 10 * Math.round((totalWh * (1 - Math.cos((Math.PI * minute) / 720))) / 20);
+      return [24 * day + 6 + minute / 60, minute < 2 ? staleWh : wh];
+    });
+  const levels = [...dayOf(0, 10_000, 0), ...dayOf(1, 10_010, 10_000), ...dayOf(2, 9000, 10_010)];
+  expect(measured(levels, 'solar', 'daily')).toMatchObject({ wh: 29_010, notes: [] });
+});
+
 describe('a fault adds nothing, costs one step at most, and is told', () => {
   it('a swap, up or down, and a total that loses a piece', () => {
     const offsets = fc.constantFrom(-4e6, -9e5, -65_536, 9e5, 4e6, 6e7);
