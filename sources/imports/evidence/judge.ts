@@ -7,7 +7,7 @@ import type { Origin } from '../mapping/origin.js';
 import { Balance } from './balance.js';
 import { chooseColumns } from './choose.js';
 import { binnedWh, type Column, differenceOf, gridFor } from './column.js';
-import { settleLooseWords, settleNetUse } from './loose-words.js';
+import { settleControlledLoad, settleLooseWords, settleNetFlow } from './loose-words.js';
 import { objectionToMeter, objectionToRole } from './roles.js';
 import type { Point } from './trace.js';
 import { roleOfUnnamed } from './unnamed.js';
@@ -15,8 +15,9 @@ import { roleOfUnnamed } from './unnamed.js';
 /** The columns to read, with those that must be asked about. */
 export function judge(columns: Column[], context: Context, origin: Origin, warnings: string[]): Column[] {
   const energy = withoutSecondary(energyColumnsOf(columns));
+  settleControlledLoad(energy);
   warnings.push(...settleLooseWords(energy, origin), ...nameUnnamed(energy, origin));
-  settleNetUse(energy);
+  settleNetFlow(energy);
   for (const column of energy) {
     const [role] = column.roles;
     if (!role || column.isNamed) continue;

@@ -1,9 +1,14 @@
 // Words that mean one thing to an inverter and another to a utility.
 
+import { MS_PER_HOUR } from '../../../common/dates.js';
 import type { Role } from '../../../schemas/flows.js';
 import type { Origin } from '../mapping/origin.js';
-import { type Column, measureOf } from './column.js';
+import { type Column, factorOf, measureOf } from './column.js';
 import { dayOf, flowsAtNight, ofOneKind, stopsByDay, useInSunshine } from './day.js';
+import { isCounter } from './trace.js';
+
+const EXPORT_OR_SOLAR = 'it may be all that the panels made, or only what was exported';
+const BEYOND_NOISE_W = 50;
 
 /**
  * "Consumption" and "production" are the home's use and the panels' yield to an inverter, and import and export to a
@@ -59,10 +64,15 @@ export function settleLooseWords(columns: Column[], origin: Origin): string[] {
           `${name} is read as import from the grid, as a utility means it. If it is all that the home uses, give it the role home with --column.`,
         ];
   }
-  if (stops || (!goesOn && !hasOwnMeters && origin.isLikeUtility && exports.length === 0 && made.length > 0)) {
+  // A utility's file has a column for export even where there are no panels.
+  const hasNoPanels = solar.every(({ trace, meaning }) => meaning.isLoose && trace.isAllZero && trace.coversADay);
+  const isMeters =
+    !goesOn && !hasOwnMeters && (origin.isLikeUtility || hasNoPanels) && exports.length === 0 && made.length > 0;
+  if (stops || isMeters) {
     become(uses, 'grid-import');
     if (exports.length > 0 || hasOwnMeters) return [];
-    const isSure = solar.every(({ meaning }) => meaning.isLoose || origin.isUtility) && (stops || origin.isUtility);
+    const isSure =
+      solar.every(({ meaning }) => meaning.isLoose || origin.isUtility) && (stops || origin.isUtility || hasNoPanels);
     become(
       solar.filter(({ stated }) => !stated?.role),
       'grid-export',
@@ -79,17 +89,42 @@ export function settleLooseWords(columns: Column[], origin: Origin): string[] {
   return [];
 }
 
-const EXPORT_OR_SOLAR = 'it may be all that the panels made, or only what was exported';
+/** One column may hold both directions, whatever it is called: net "usage", or a "feed-in" that is negative at night. */
+export function settleNetFlow(columns: Column[]): void {
+  const grid = columns.filter(({ roles }) => roles[0]?.startsWith('grid'));
+  const role = grid[0]?.roles[0];
+  if (role === 'grid' || grid.some(({ roles, isNamed }) => roles[0] !== role || isNamed)) return;
+  const signed = grid.filter(flowsBothWays);
+  // One that would export through the night is headed the wrong way round, and is asked about.
+  const toImport = role === 'grid-export' ? -1 : 1;
+  if (signed.some((column) => toImport * (dayOf(column)?.night ?? 0) < 0)) return;
+  for (const column of signed) {
+    Object.assign(column, { roles: ['grid'], negate: (role === 'grid-export') !== Boolean(column.negate) });
+  }
+}
 
-/** Under net metering a utility's one column of "usage" is negative while the home exports. */
-export function settleNetUse(columns: Column[]): void {
-  if (!columns.every(({ roles }) => !roles[0] || roles[0] === 'grid-import')) return;
-  for (const column of columns) {
-    const { meaning, trace, roles, isNamed, negate } = column;
-    if (isNamed || negate || roles.length === 0 || !(meaning.isLoose || meaning.isUnnamed)) continue;
-    const negatives = trace.values.filter((value) => value < 0);
-    // A logger's code for a missing value is one number over and over.
-    if (new Set(negatives).size >= 3 && (dayOf(column)?.night ?? 1) > 0)
-      Object.assign(column, { roles: ['grid'], negate: false });
+/** A clamp's noise is a few watts, and a logger's code for a missing value is one number over and over. */
+function flowsBothWays(column: Column): boolean {
+  const { kind } = measureOf(column);
+  const toW = factorOf(column) * (kind === 'power' ? 1 : MS_PER_HOUR / column.trace.stepMs);
+  return !isCounter(kind) && new Set(column.trace.values.filter((value) => value * toW < -BEYOND_NOISE_W)).size >= 3;
+}
+
+/** In Australia hot water has a meter of its own, whose energy is bought besides that of the tariffs. */
+export function settleControlledLoad(columns: Column[]): void {
+  const controlled = columns.filter(({ series, stated }) => !stated && /controlled.?load/i.test(series.name));
+  if (controlled.length === 0) return;
+  const isBought = ({ meaning, roles: [role] }: Column): boolean =>
+    role === 'grid-import' || (role === 'home' && meaning.isLoose) || (!role && meaning.isUnnamed);
+  const others = columns.filter((column) => !controlled.includes(column) && isBought(column));
+  if (others.every(({ meaning }) => meaning.isPart)) {
+    for (const column of [...controlled, ...others]) {
+      Object.assign(column, { roles: ['grid-import'], meaning: { ...column.meaning, isLoose: false, isPart: true } });
+    }
+  } else {
+    const [other] = others as [Column];
+    for (const column of controlled) {
+      Object.assign(column, { roles: [], doubt: `it may be a part of "${other.series.name}", or add to it` });
+    }
   }
 }

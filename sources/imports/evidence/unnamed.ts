@@ -31,11 +31,12 @@ export function roleOfUnnamed(unnamed: Column[], columns: Column[], origin: Orig
 }
 
 /** Export follows the sun too, but stops under a cloud, and comes from a utility as energy per interval. */
-function isSolar(live: Column[], { isLikeUtility, titledRoles }: Origin): boolean {
+function isSolar(live: Column[], { isLikeUtility, titledRoles, hasIrradiance }: Origin): boolean {
   if (isLikeUtility) return false;
   const isTitled = titledRoles.join() === 'solar';
   if (live.every(({ trace }) => trace.hasDailyRows)) return isTitled;
-  const isLogged = live.some((column) => measureOf(column).kind === 'power' || measureOf(column).kind === 'daily');
+  const isLogged =
+    hasIrradiance || live.some((column) => measureOf(column).kind === 'power' || measureOf(column).kind === 'daily');
   const isLikeSolar = (column: Column): boolean =>
     followsTheSun(column) &&
     (isTitled || (idleByDay(column) < 0.1 && (isLogged || (titledRoles.length === 0 && shinesAllDay(column)))));

@@ -21,6 +21,8 @@ export interface Origin {
   isOfUse: boolean;
   /** The flows that its name and its titles speak of. */
   titledRoles: Role[];
+  /** It has a column of sunlight, as a plant's monitoring does and a meter does not. */
+  hasIrradiance: boolean;
 }
 
 const UTILITY =
@@ -57,7 +59,13 @@ export function originOf({ table, layout, clock }: Context): Origin {
     namesElectricity,
     isElectric: namesElectricity || LIKE_ELECTRICITY.test(text),
     isOfUse: (namesElectricity || USED.test(all) || CHARGED.test(text)) && !MADE.test(all),
-    titledRoles: [...new Set([name, ...titles.map(spaced)].flatMap(roleOfTitle))],
+    // Only panels are rated in kWp.
+    titledRoles: [
+      ...new Set(
+        [name, ...titles.map(spaced), /\bkwp\b/.test(text) && !USED.test(text) ? 'solar' : ''].flatMap(roleOfTitle),
+      ),
+    ],
+    hasIrradiance: /irradia|strahlung/.test(text),
   };
 }
 

@@ -24,7 +24,7 @@ export const OTHER = words(`${MONEY}, ${GAS},
   \\w*strahlung, m2, m3, gal(?:lons?)?, lit(?:er|re)s?, [mg]j, kwp, specifi\\w*, spezifisch\\w*, especifico, normali[sz]ed, efficiency, ratio, rate(?! \\w), factor, co2,
   forecast\\w*, prognose, theoreti\\w*, teorico, expected, predicted, \\w*limit\\w*, \\w*grenze, loss, verlust, perdida, k?varh?, k?vah?,
   rea[ck]?tt?i[vf]\\w*, blind\\w*, apparent, schein\\w*, (?<!hot |warm )water(?! heat), wasser, (?<!off )(?:peak|max\\w*|min(?:imum)?) (?:power|demand),
-  max, maximum, minimum, self ?(?:consum|use|suff)\\w*, own consum\\w*, (?:solar|pv) (?:consumed|consumption), eigen(?:verbr|deck|nutz)\\w*,
+  max, maximum, minimum, self ?(?:consum|use|suff)\\w*, own consum\\w*, (?:solar|pv) (?:consumed|consumption|used), eigen(?:verbr|deck|nutz)\\w*,
   eigen verbruik, zelfverbruik, auto ?conso?[mu]\\w*, autarki\\w*, direkt\\w*, direct\\w*, this (?:month|year), month(?:ly)?, yearly, annual,
   yesterday, status, alarm, error, signal, rssi, duration, hours(?<!watt hours), days, rated, installed, nominal, humidity, lampotila, multiplier, dogovorjena, jalova`);
 /** These rule a column out only if it has no unit, since a heading with one may hold a meter's number too. */
@@ -84,7 +84,7 @@ export const ROLE_WORDS: [Role, RegExp, boolean?][] = [
   ['battery-charge', words(CHARGE), true],
   [
     'grid-export',
-    words(`export\\w*, esport\\w*, feed ?in\\w*, fed in\\w*, grid feed\\w*, ${TO}(?:grid|netz|net|reseau|red|rete|rede), sold, sell\\w*, return(?:ed)?, ret, received(?! from),
+    words(`export\\w*, esport\\w*, feed ?in\\w*, fed in\\w*, grid feed\\w*, ${TO}(?:grid|netz|net|reseau|red|rete|rede), sold, sell\\w*, return(?:ed)?, ret, received(?! from), (?<=kw ?h )rec(?= ?$), rec(?= kw ?h),
       outflow, rev(?:erse)?(?= (?:active |energy |[km]?wh)), surplus, \\w*einspeis\\w*, eingespeist, \\w*uberschuss, terug\\w*, invoeding, inje[ct]\\w*, inyec\\w*, vertid\\w*, excedent\\w*, immess\\w*, immission\\w*,
       cedut\\w*, vendu\\w*, vendid\\w*, oddan[aei]e?, dodavka, 2 (?:8|2?9) [0-2]`),
   ],
@@ -106,7 +106,7 @@ export const ROLE_WORDS: [Role, RegExp, boolean?][] = [
   ],
   ['solar', words(PRODUCTION), true],
   ['home', words(USE), true],
-  ['grid-import', words('delivered(?! by| to)'), true],
+  ['grid-import', words('delivered(?! by| to), (?<=kw ?h )del(?= ?$), (?<=^ ?)del(?= kw ?h)'), true],
   ['grid', words(`${GRID}, meter(?! read| change)`)],
 ];
 
@@ -142,7 +142,7 @@ export const QUANTITIES: [Quantity, RegExp][] = [
   ['energy', words('\\w*energ(?:y|ie|ia)\\w*, yield, \\w*ertrag')],
   ['power', words('power, \\w*leistung, \\w*vermogen, puissance, potencia, potenza, moc, effekt, teho, p ?(?:ac|pv)')],
 ];
-export const TARIFFS = `tari[ef]+\\w*, (?:off |on |mid )?peak, shoulder, night, dag, nacht, normaal, dal, laag, hoog, ht, nt, hp, hc, high, low, heures (?:pleines|creuses),
+export const TARIFFS = `tari[ef]+\\w*, (?:off |on |mid )?peak, shoulder, general usage, anytime, night, dag, nacht, normaal, dal, laag, hoog, ht, nt, hp, hc, high, low, heures (?:pleines|creuses),
   punta, llano, valle, vazio, ponta, cheias`;
 export const PART = words(
   `[a-z]*\\d+, (?:phase|fase|mains|leg) [abc], pac [rst], ${TARIFFS}, (?<!this )day(?! yield| energy), east, west, north, south`,
@@ -150,7 +150,7 @@ export const PART = words(
 export const GENERAL = words(
   `\\w*energ(?:y|ie|ia), power, leistung, vermogen, puissance, potencia, potenza, a[ck]?tt?i[vf]\\w*, real, electric\\w*, elektri\\w*, strom, stroom, value,
   (?:mess)?wert, (?:meet)?waarde, valeur, valor, valore, volume?, amount, quantity, m(?:æ|e)ngde, maara, menge, state, read(?:ing)?, meter, sensor, mean, values, average, total\\w*, totaal,
-  today, daily, hourly, (?:meter)?stand, energiemenge, lastg[a]nge?, wartosc, el, en, per, time, of, counter, [km]?wh?s?, (?:kilo|k)?watts?, hours?, in, [a-z]?\\d+, [abc], dutch users, normal, day, ${TARIFFS}`,
+  today, daily, hourly, (?:meter|za?e?hler)?stand, energiemenge, lastg[a]nge?, wartosc, el, en, per, time, of, counter, [km]?wh?s?, (?:kilo|k)?watts?, hours?, in, [a-z]?\\d+, [abc], dutch users, normal, day, ${TARIFFS}`,
   'g',
 );
 
@@ -172,5 +172,5 @@ export const SHARE = words(
   `(?:from|vo[nm]|aus|van|uit) (?:the |der |de )?(?:${SOLAR}), (?:to|ins?|zum|naar) (?:the |das )?(?:home|house|haus|huis|building|gebaude)`,
 );
 export const STATISTIC = words(
-  'avg, average, durchschnitt\\w*, gemiddeld\\w*, moyenne, target, goal, budget, running total',
+  'avg, average, durchschnitt\\w*, gemiddeld\\w*, moyenne, estimated?, target, goal, budget, running total',
 );

@@ -71,6 +71,26 @@ describe('a file is read without a question', () => {
       'Usage (kWh)=grid:energy:kWh',
     ],
     [
+      'whose feed-in is negative while it imports',
+      file({ 'Feed-in (kW)': (row) => rounded(9 * solar(row) - home(row)) }),
+      'Feed-in (kW)=grid:power:kW:negate',
+    ],
+    [
+      'with a controlled load beside tariffs',
+      daily({ 'Peak kWh': home, 'Controlled load kWh': home }),
+      'Peak kWh=grid-import:energy:kWh Controlled load kWh=grid-import:energy:kWh',
+    ],
+    [
+      'with no generation at all',
+      file({ 'consumption kWh': home, 'generation kWh': () => 0 }),
+      'consumption kWh=grid-import:energy:kWh generation kWh=grid-export:energy:kWh',
+    ],
+    [
+      "of a plant's days",
+      daily({ 'Energie [kWh]': times(20, home), 'Ertrag [kWh/kWp]': home }),
+      'Energie [kWh]=solar:energy:kWh',
+    ],
+    [
       'with shares and averages beside the flows',
       file({
         'Produktion (kWh)': solar,
@@ -116,6 +136,16 @@ describe('a question is asked of', () => {
     ['one column of the size of an appliance', file({ kWh: times(0.05, home) }), /nothing says what/],
     ['one column in a file named after a load', file({ kWh: home }), /nothing says what/, 'heat pump.csv'],
     ['one column that may be export', file({ kWh: exported }), /nothing says what/, 'solar export.csv'],
+    [
+      'a controlled load that usage may include',
+      daily({ 'Usage kWh': times(20, home), 'Controlled load kWh': (row) => home(row * 7) }),
+      /or add to it/,
+    ],
+    [
+      'an export that is positive at night and negative by day',
+      file({ 'Export kWh': (row) => rounded(home(row) - solar(row)) }),
+      /both signs/,
+    ],
     ['days that may be use or solar', daily({ kWh: times(20, home) }), /nothing says what/],
     [
       '"delivered" beside "consumed"',
