@@ -84,7 +84,7 @@ export const ROLE_WORDS: [Role, RegExp, boolean?][] = [
   ['battery-charge', words(CHARGE), true],
   [
     'grid-export',
-    words(`export\\w*, esport\\w*, feed ?in\\w*, fed in\\w*, grid feed\\w*, ${TO}(?:grid|netz|net|reseau|red|rete|rede), sold, sell\\w*, return(?:ed)?, ret, received(?! from), (?<=kw ?h )rec(?= ?$), rec(?= kw ?h),
+    words(`export\\w*, esport\\w*, feed ?in\\w*, fed in\\w*, grid feed\\w*, ${TO}(?:grid|netz|net|reseau|red|rete|rede), sold, sell\\w*, return(?:ed)?, ret, received(?! from), (?<=kwh )rec(?= ?$), rec(?= kwh),
       outflow, rev(?:erse)?(?= (?:active |energy |[km]?wh)), surplus, \\w*einspeis\\w*, eingespeist, \\w*uberschuss, terug\\w*, invoeding, inje[ct]\\w*, inyec\\w*, vertid\\w*, excedent\\w*, immess\\w*, immission\\w*,
       cedut\\w*, vendu\\w*, vendid\\w*, oddan[aei]e?, dodavka, 2 (?:8|2?9) [0-2]`),
   ],
@@ -106,7 +106,7 @@ export const ROLE_WORDS: [Role, RegExp, boolean?][] = [
   ],
   ['solar', words(PRODUCTION), true],
   ['home', words(USE), true],
-  ['grid-import', words('delivered(?! by| to), (?<=kw ?h )del(?= ?$), (?<=^ ?)del(?= kw ?h)'), true],
+  ['grid-import', words('delivered(?! by| to), (?<=kwh )del(?= ?$), (?<=^ ?)del(?= kwh)'), true],
   ['grid', words(`${GRID}, meter(?! read| change)`)],
 ];
 
@@ -159,7 +159,7 @@ export function spaced(heading: string): string {
   return heading
     .replace(ACTIVE_ENERGY_SIGN, (_, before, after) => ((before ?? after) === '+' ? ' import ' : ' export '))
     .replace(/\b([km]) (wh?)\b/gi, '$1$2')
-    .replace(/kWp|[kKM]W(?:atts?|h?s?)|Kwh/g, (unit) => ` ${unit.toLowerCase()}`)
+    .replace(/kWp|[kKM]WHS?(?![a-z])|[kKM]W(?:atts?|h?s?)|Kwh/g, (unit) => ` ${unit.toLowerCase()}`)
     .replace(/([a-z]|PV|AC|DC)([A-Z])/g, '$1 $2')
     .normalize('NFKD')
     .replace(/\p{M}/gu, '')
