@@ -39,6 +39,12 @@ describe('a file is read without a question', () => {
       'electricity (kWh)=grid-import:energy:kWh',
     ],
     [
+      'in capitals',
+      file({ KWH_DEL: imported, KWH_REC: exported }),
+      'KWH_DEL=grid-import:energy:kWh KWH_REC=grid-export:energy:kWh',
+    ],
+    ['with a lone unit in capitals', file({ KWH: home }), 'KWH=grid-import:energy:kWh'],
+    [
       'with days of steady use and their cost',
       daily({ kWh: times(20, home), Cost: home }),
       'kWh=grid-import:energy:kWh',
