@@ -15,11 +15,13 @@ export interface InverterLog {
   lines: number;
   /** The sum of each day's last counter reading. */
   energyWh: number;
+  lastPath: string;
 }
 
 export async function writeInverterLog(folder: string, dayCount: number): Promise<InverterLog> {
   let energyWh = 0;
   let yesterdayWh = 0;
+  let lastPath = '';
   for (let day = 0; day < dayCount; day++) {
     const date = addDays(FIRST_DAY, day);
     const isSolarmonj = day < (dayCount * 2) / 3;
@@ -37,8 +39,9 @@ export async function writeInverterLog(folder: string, dayCount: number): Promis
     await writeFile(path, `${lines.join('\n')}\n`);
     energyWh += totalWh;
     yesterdayWh = totalWh;
+    lastPath = path;
   }
-  return { lines: dayCount * LINES_A_DAY, energyWh };
+  return { lines: dayCount * LINES_A_DAY, energyWh, lastPath };
 }
 
 function telemetry(index: number, counterWh: number): { temperature: string; electrics: string; acVolts: string } {

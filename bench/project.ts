@@ -12,6 +12,8 @@ import { secondsFor } from './figures.js';
 import { THIS_PROGRAM } from './release.js';
 import type { Settings } from './settings.js';
 
+const PEAK_MEMORY = join(import.meta.dirname, 'peak-memory.cjs');
+
 /**
  * Keeps the benchmark away from any server or lake that the shell is set up for. A worker's limits are left in place.
  */
@@ -47,6 +49,10 @@ export function oneHome(data = 'data'): object {
   return { homes: [{ id: 1, data }] };
 }
 
+function peakMbIn(output: string): number {
+  return (Number(/peak_rss_kb=(\d+)/.exec(output)?.[1]) * 1024) / 1e6;
+}
+
 export class Project {
   constructor(
     readonly folder: string,
@@ -60,6 +66,25 @@ export class Project {
   /** The whole `sunlake run` process. */
   secondsToRun(date: LocalDate): Promise<number> {
     return secondsFor(() => this.sunlake('run', date));
+  }
+
+  /** Runs a command, and returns the peak memory of its process. */
+  async peakMbOf(...args: string[]): Promise<number> {
+    return peakMbIn(await run(process.execPath, ['--require', PEAK_MEMORY, this.program, '-C', this.folder, ...args]));
+  }
+
+  /** Runs `work`, with its address, while a `sunlake dashboard` is up. */
+  async withDashboard(work: (address: string) => Promise<void>): Promise<void> {
+    const args = [this.program, '-C', this.folder, 'dashboard', '--port', '0'];
+    const server = spawn(process.execPath, args, { stdio: ['ignore', 'pipe', 'ignore'] });
+    const closed = once(server, 'close');
+    try {
+      const [address] = await Promise.race([once(server.stdout, 'data'), closed]);
+      await work(String(address).trim());
+    } finally {
+      server.kill('SIGTERM');
+      await closed;
+    }
   }
 
   async query<Row>(query: string): Promise<Row[]> {
@@ -78,7 +103,7 @@ export class Project {
     work: (pid: number) => Promise<T>,
     { env, stderr }: { env: NodeJS.ProcessEnv; stderr: 'inherit' | number },
   ): Promise<{ result: T; peakMb: number }> {
-    const args = ['--require', join(import.meta.dirname, 'peak-memory.cjs'), this.program, '-C', this.folder, command];
+    const args = ['--require', PEAK_MEMORY, this.program, '-C', this.folder, command];
     const worker = spawn(process.execPath, args, {
       env: { ...process.env, ...env },
       stdio: ['ignore', 'pipe', stderr],
@@ -99,7 +124,7 @@ export class Project {
       worker.kill('SIGTERM');
       await closed;
     }
-    return { result, peakMb: (Number(/peak_rss_kb=(\d+)/.exec(output)?.[1]) * 1024) / 1e6 };
+    return { result, peakMb: peakMbIn(output) };
   }
 
   /** The tasks in this process, with no handover: the caller runs the warehouse DAG itself. */

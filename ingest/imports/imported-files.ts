@@ -11,7 +11,7 @@ import { digestOf } from '../../sources/text/digest.js';
 import type { HomeScope } from '../scope.js';
 
 /** Raise it when the same values would give other raw rows or summaries. The next import then works them out again. */
-const IMPORT_RULES = 4;
+const IMPORT_RULES = 5;
 const LONGEST_TRIM_MS = MS_PER_HOUR;
 
 /** A row of `imported_files`. */

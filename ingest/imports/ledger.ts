@@ -10,7 +10,8 @@ import type { HomeScope } from '../scope.js';
 import type { DaySummary } from './history/day-summary.js';
 import type { Shelf } from './history/summaries.js';
 import type { ImportedFile } from './imported-files.js';
-import { IMPORT_STREAMS, type ImportStream, type StreamDay } from './raw-rows.js';
+import type { ImportStream } from './raw-columns.js';
+import { IMPORT_STREAMS, type StreamDay } from './raw-rows.js';
 import { rejectsWithText } from './rejects.js';
 import { type AccountedFile, countOf, rowsRead } from './summary.js';
 

@@ -2,6 +2,7 @@
 
 import { InputError } from '../../common/errors.js';
 import { mapConcurrently } from '../../lake/concurrency.js';
+import type { Session } from '../../lake/duck.js';
 import { exactPath, sql } from '../../lake/sql.js';
 import { isInside, resolveLocation } from '../../lake/storage/locations.js';
 import { type CorrectionChange, changed } from '../../schemas/imports/corrections.js';
@@ -13,13 +14,16 @@ import type { KnownFormat } from '../../sources/imports/known-formats.js';
 import { readWholeFile } from '../../sources/imports/layout/open.js';
 import { ImportQuestion } from '../../sources/imports/mapping/question.js';
 import { keptNameOf, Originals } from '../../sources/imports/originals.js';
+import { PartedFile } from '../../sources/imports/parts.js';
 import { mergeMappings, type Plan, planFile } from '../../sources/imports/plan.js';
 import { PRESETS } from '../../sources/imports/presets/index.js';
+import { type Bytes, bytesOf } from '../../sources/imports/sample.js';
 import type { HomeScope } from '../scope.js';
 import { withHistory } from './corrections.js';
 import { History, type SpanSink } from './history/history.js';
 import { Summaries } from './history/summaries.js';
 import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
+import type { StagedRows } from './staging/stage.js';
 import { type Refusal, stageFiles } from './staging/stage-files.js';
 import { accountedFiles, type ImportSummary, summarize } from './summary.js';
 
@@ -77,14 +81,11 @@ export async function prepareFiles(scope: HomeScope, paths: string[], options: P
     const isKnown = !options.rereads && JSON.stringify(mapping) === JSON.stringify(earlier?.mapping);
     if (taken.has(file)) return { repeated: file };
     taken.add(file);
-    const planWith = (reading?: Reading): Promise<Plan | undefined> =>
-      planFile(bytes, path, mapping, {
-        ...scope.home.files,
-        home: scope.home,
-        formats: options.formats,
-        reading,
-        isCheckOnly: true,
-      });
+    const planWith = async (reading?: Reading): Promise<Plan | undefined> => {
+      const settings = { ...scope.home.files, home: scope.home, formats: options.formats, reading, isCheckOnly: true };
+      const planner = (some: Buffer): Promise<Plan | undefined> => planFile(some, path, mapping, settings);
+      return (await PartedFile.open(bytesOf(bytes), planner))?.sample ?? planner(bytes);
+    };
     const offers = isKnown && earlier ? await betterReading(path, earlier, planWith) : [];
     if (isKnown && !options.isDryRun && !options.needsMapping) return { repeated: file, warnings: offers };
     const plan = await planWith(isKnown ? earlier?.reading : undefined);
@@ -139,6 +140,10 @@ function refuse(path: string, error: unknown): Outcome {
   throw error;
 }
 
+export async function openAtOrigin({ origin }: KeptFile): Promise<Bytes> {
+  return bytesOf(await readWholeFile(origin));
+}
+
 /** What these files would give in an empty project. */
 export async function previewFiles(
   scope: HomeScope,
@@ -146,15 +151,17 @@ export async function previewFiles(
   change?: CorrectionChange,
   sink: SpanSink = async () => [],
 ): Promise<{ summary: ImportSummary; failures: string[]; refusals: Refusal[] }> {
-  const read = await stageFiles(scope, files, ({ origin }) => readWholeFile(origin));
+  const keep = async (session: Session, { values }: StagedRows): Promise<string> => {
+    const path = scope.session.scratchPath('.parquet');
+    await session.run(sql`COPY ${values} TO ${path} (FORMAT parquet)`);
+    return exactPath(path);
+  };
+  const read = await stageFiles(scope, files, { open: openAtOrigin, keep });
   const corrected = withHistory(read.files, await listImportedFiles(scope)).map((file) =>
     change ? { ...file, corrections: changed(file.corrections, change) } : file,
   );
-  // The pieces are worked out in other sessions, which cannot see this one's tables.
-  const path = scope.session.scratchPath('.parquet');
-  await scope.session.run(sql`COPY ${read.values} TO ${path} (FORMAT parquet)`);
   const history = await History.open(scope, {
-    source: async () => sql`read_parquet(${exactPath(path)})`,
+    source: async () => sql`read_parquet([${read.kept}])`,
     files: corrected,
     summaries: Summaries.none(),
     inputsOfFile: inputsOfFiles(corrected, scope.home),

@@ -1,33 +1,23 @@
 import { Mutex } from 'async-mutex';
+import { groupBy } from '../../common/collections.js';
 import { dateOfEpochDay, firstOfMonth, type LocalDate, sortedDates } from '../../common/dates.js';
+import { mapConcurrently } from '../../lake/concurrency.js';
 import type { Session } from '../../lake/duck.js';
 import { replaceRows, withoutRows } from '../../lake/replace-rows.js';
-import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile } from '../../lake/types.js';
-import { model } from '../../models/model.js';
-import { FLOWS, type Flow } from '../../schemas/flows.js';
-import { WHOLE_HOME } from '../../schemas/imports/devices.js';
+import { FLOWS } from '../../schemas/flows.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { meterReadings } from '../../schemas/tables/imports.js';
 import { READINGS_TABLES } from '../../schemas/tables/raw.js';
-import { BATTERY_ID } from '../../sources/solarx/battery-names.js';
-import { ZoneOffsets } from '../../sources/time/zone.js';
 import type { HomeScope } from '../scope.js';
-import { LEVEL_FLOW } from './energy/levels.js';
 import type { RawCount } from './history/day-summary.js';
 import type { SpanSink } from './history/history.js';
+import type { SpanSeries } from './history/spans.js';
 import type { ImportedPanel } from './panels.js';
+import { type ImportStream, RawColumns, streamOfSeries } from './raw-columns.js';
+import { addTwoWaySlots } from './two-way.js';
 
-export type ImportStream = Flow['stream'] | 'battery';
 export const IMPORT_STREAMS: ImportStream[] = [...new Set(FLOWS.map(({ stream }) => stream)), 'battery'];
-
-const OWN_COLUMNS = {
-  solar: sql`span_s, panel_id, energy_wh AS generation_power_wh`,
-  home: sql`span_s, energy_wh AS min_consumption_wh, energy_wh AS max_consumption_wh`,
-  meter: sql`span_s, flow, device, energy_wh`,
-  battery: sql`if(device = ${WHOLE_HOME}, 'battery', device) AS battery_name, ${BATTERY_ID} AS battery_id,
-    energy_wh AS state_of_charge_percent`,
-};
 
 /** A stream and a date, with a space between them. */
 export type StreamDay = `${string} ${LocalDate}`;
@@ -49,6 +39,7 @@ export function revisionsOf(rows: (Omit<RawCount, 'day'> & { local_date: LocalDa
 
 /** Writes the raw rows of the days that need it as uncommitted files, piece by piece, and then commits them at once. */
 export class RawRows {
+  private readonly columns: RawColumns;
   private readonly turn = new Mutex();
   private readonly staged = new Map(
     IMPORT_STREAMS.map((stream) => [stream, [] as { dates: LocalDate[]; files: DataFile[] }[]]),
@@ -57,22 +48,24 @@ export class RawRows {
   /** `isWritten` says whether the raw table is known to hold that revision of a day. */
   constructor(
     private readonly scope: HomeScope,
-    private readonly panels: ImportedPanel[],
+    panels: ImportedPanel[],
     private readonly isWritten: (day: StreamDay, revision: string) => boolean,
-  ) {}
+  ) {
+    this.columns = new RawColumns(scope.home, panels);
+  }
 
   readonly stage: SpanSink = async (session, spans, days) => {
-    const rows = await this.rowsOf(session, spans);
-    const counts = await session.rows<RawCount>(sql`
-      FROM ${model('imports/raw_counts', { rows, timezone: this.scope.home.timezone })} ORDER BY ALL`);
+    await addTwoWaySlots(session, spans);
+    const all = spans.all();
+    const counts = this.columns.countsOf(all);
     const revisions = revisionsOf(counts.map((count) => ({ ...count, local_date: dateOfEpochDay(count.day) })));
     const changed = [...revisions].flatMap(([day, revision]) => (this.isWritten(day, revision) ? [] : day));
     for (const [stream, staged] of this.staged) {
       await this.unstage(session, stream, days.map(dateOfEpochDay));
       const dates = datesOf(changed, stream);
       if (dates.length === 0) continue;
-      const table = await this.scope.lake.table(tableOf(stream));
-      staged.push({ dates, files: await table.writeFiles(session, this.queryOf(stream, rows, dates)) });
+      const series = all.filter((one) => streamOfSeries(one) === stream && dates.includes(dateOfEpochDay(one.day)));
+      staged.push({ dates, files: await this.write(session, stream, series) });
     }
     return counts;
   };
@@ -84,7 +77,7 @@ export class RawRows {
       const dates = datesOf(days, stream);
       if (dates.length === 0) continue;
       report(`writing ${stream} readings`);
-      const partitionDates = stream === 'meter' ? sortedDates(dates.map(firstOfMonth)) : dates;
+      const partitionDates = sortedDates(dates.map((date) => partitionDateOf(stream, date)));
       await replaceRows(lake, session, tableOf(stream), {
         partitions: partitionDates.map((local_date) => ({ home_id: home.id, local_date })),
         filter: { source: 'import', local_date: dates },
@@ -96,8 +89,9 @@ export class RawRows {
   /** Takes back what an earlier round wrote for these days. */
   private async unstage(session: Session, stream: ImportStream, dates: LocalDate[]): Promise<void> {
     const { lake } = this.scope;
+    const wanted = new Set(dates);
     for (const piece of this.staged.get(stream) ?? []) {
-      if (!piece.dates.some((date) => dates.includes(date))) continue;
+      if (!piece.dates.some((date) => wanted.has(date))) continue;
       await this.turn.runExclusive(async () => {
         const { files } = piece;
         piece.files = await withoutRows(lake, session, tableOf(stream), { files, filter: { local_date: dates } });
@@ -109,35 +103,22 @@ export class RawRows {
     }
   }
 
-  /**
-   * The spans with `stream` and `panel_id`. Silences and the energy that went both ways are what the balance cannot see
-   * in one day's slots. As rows of `meter_readings` they outlive the readings.
-   */
-  private async rowsOf(session: Session, spans: RawSql): Promise<RawSql> {
-    const ids = this.panels.map(({ device, id }) => sql`WHEN device = ${device} THEN ${id}`);
-    const streams = FLOWS.map(({ name, stream }) => sql`WHEN flow = ${name} THEN ${stream}`);
-    const readings = sql`
-      SELECT *,
-        CASE WHEN energy_wh IS NULL THEN 'meter' ${joinSql(streams, ' ')} WHEN flow = ${LEVEL_FLOW} THEN 'battery' END AS stream,
-        CASE WHEN stream <> 'solar' THEN NULL ${joinSql(ids, ' ')} END::INTEGER AS panel_id
-      FROM ${spans}`;
-    const days = await session.rows<{ date: LocalDate }>(sql`FROM ${model('imports/two_way_days', { spans })}`);
-    if (days.length === 0) return sql`(${readings})`;
-    const slots = model('imports/two_way_slots', { spans, dates: days.map(({ date }) => date) });
-    return sql`(${readings} UNION ALL BY NAME SELECT *, 'meter' AS stream FROM ${await session.materialize(slots)})`;
+  /** A file for each partition, and one for its silences, which lack a column. */
+  private async write(session: Session, stream: ImportStream, series: SpanSeries[]): Promise<DataFile[]> {
+    const { lake, home } = this.scope;
+    // Loaded here, so that a command that only reads starts without it.
+    const { encodeRowGroup, loadCompressor } = await import('../../lake/parquet/row-group.js');
+    const [table] = await Promise.all([lake.table(tableOf(stream)), loadCompressor()]);
+    const dateOf = ({ day }: SpanSeries): LocalDate => partitionDateOf(stream, dateOfEpochDay(day));
+    return mapConcurrently([...groupBy(series, (one) => `${dateOf(one)} ${one.isSilence}`).values()], (own) => {
+      const group = encodeRowGroup(tableOf(stream).columns, [this.columns.batchOf(own)]);
+      return table.writeRowGroups(session, { home_id: home.id, local_date: dateOf(own[0] as SpanSeries) }, [group]);
+    });
   }
+}
 
-  private queryOf(stream: ImportStream, rows: RawSql, dates: LocalDate[]): RawSql {
-    const { id, timezone } = this.scope.home;
-    const [firstMs, lastMs] = [Date.parse(dates[0] as LocalDate), Date.parse(dates.at(-1) as LocalDate)];
-    const wall = new ZoneOffsets(timezone, firstMs, lastMs + 86_400_000).wallClockOf(sql`"timestamp"`);
-    // SolarX numbers a day's slots from -4.
-    const slot = sql`(epoch_us(${wall}) % 86400000000 // slot_us() - 4) AS ${identifier('15_minutes_interval')},`;
-    return sql`
-      SELECT ${id} AS home_id, local_date, 'import' AS source, "timestamp", ${stream === 'meter' ? sql`` : slot}
-        file_id, duration_us, ${OWN_COLUMNS[stream]}
-      FROM ${rows} WHERE stream = ${stream} AND local_date IN (SELECT unnest([${dates}]::DATE[]))`;
-  }
+function partitionDateOf(stream: ImportStream, date: LocalDate): LocalDate {
+  return stream === 'meter' ? firstOfMonth(date) : date;
 }
 
 function tableOf(stream: ImportStream): TableDeclaration {

@@ -2,11 +2,12 @@ import { InputError } from '../../common/errors.js';
 import { mapConcurrently } from '../../lake/concurrency.js';
 import { type RawSql, sql } from '../../lake/sql.js';
 import { openSheet } from '../../sources/imports/layout/open.js';
-import type { Sheet } from '../../sources/imports/layout/sheet.js';
 import { Originals } from '../../sources/imports/originals.js';
+import { countLines, isLargeText } from '../../sources/imports/parts.js';
+import { blocksOf } from '../../sources/imports/sample.js';
+import { decodeExport } from '../../sources/text/code-page.js';
 import { LIMITS } from '../../sources/text/limits.js';
 import type { HomeScope } from '../scope.js';
-import type { ImportedFile } from './imported-files.js';
 import { Appender } from './staging/appender.js';
 import type { AccountedFile } from './summary.js';
 
@@ -23,9 +24,9 @@ export async function rejectsWithText(scope: HomeScope, files: AccountedFile[], 
   const appender = await Appender.open(session, ['file_id', 'line'], ['reason', 'text']);
   await mapConcurrently(files, async (file) => {
     const isNew = file.rejects.some(({ line }) => !storedLines.get(file.file_id)?.has(line));
-    const sheet = isNew ? await sheetOf(scope, file) : undefined;
+    const textOf = isNew ? await lineTextsOf(scope, file) : undefined;
     for (const { line, reason } of file.rejects) {
-      appender.add([file.file_id, line], reason, sheet?.lineText(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
+      appender.add([file.file_id, line], reason, textOf?.(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
     }
   });
   return sql`(
@@ -34,10 +35,26 @@ export async function rejectsWithText(scope: HomeScope, files: AccountedFile[], 
 }
 
 /** Undefined when the original has been deleted, in which case its rejects have no text. */
-async function sheetOf({ lake, dataLocation, home }: HomeScope, file: ImportedFile): Promise<Sheet | undefined> {
+async function lineTextsOf(
+  { lake, dataLocation, home }: HomeScope,
+  file: AccountedFile,
+): Promise<((line: number) => string) | undefined> {
+  const mapping = { encoding: home.files.encoding, ...file.mapping };
   try {
-    const bytes = await new Originals(lake.storage, dataLocation).read(file.file);
-    return await openSheet(bytes, file.origin, { encoding: home.files.encoding, ...file.mapping });
+    const bytes = await new Originals(lake.storage, dataLocation).open(file);
+    if (!(await isLargeText(bytes)))
+      return (await openSheet(await bytes.read(0, bytes.length), file.origin, mapping)).lineText;
+    const texts = new Map<number, string>();
+    let first = 1;
+    for await (const [, block] of blocksOf(bytes)) {
+      const next = first + countLines(block);
+      const wanted = file.rejects.filter(({ line }) => line >= first && line <= next);
+      const lines =
+        wanted.length > 0 ? (await decodeExport(block, file.origin, mapping.encoding)).text.split('\n') : [];
+      for (const { line } of wanted) texts.set(line, lines[line - first] ?? '');
+      first = next;
+    }
+    return (line): string => texts.get(line) ?? '';
   } catch (error) {
     if (error instanceof InputError) return undefined;
     throw error;

@@ -7,12 +7,12 @@ import { readWholeFile } from '../../sources/imports/layout/files.js';
 import { ImportQuestion } from '../../sources/imports/mapping/question.js';
 import { keptNameOf, Originals } from '../../sources/imports/originals.js';
 import type { Plan } from '../../sources/imports/plan.js';
+import type { Bytes } from '../../sources/imports/sample.js';
 import { Ambiguity } from '../../sources/text/ambiguity.js';
 import type { HomeScope } from '../scope.js';
-import { type Prepared, type PrepareOptions, prepareFiles, previewFiles } from './prepare.js';
+import { openAtOrigin, type Prepared, type PrepareOptions, prepareFiles, previewFiles } from './prepare.js';
 import { type Refusal, stageFiles } from './staging/stage-files.js';
 import type { ImportSummary } from './summary.js';
-import { batchesOf } from './values.js';
 
 export type Reader = Pick<PrepareOptions, 'mapping' | 'formats'>;
 
@@ -46,7 +46,7 @@ export async function findQuestions(
   const prepared = await prepareFiles(scope, paths, { ...options, keepsLater: true, onPlan });
   const pathOf = new Map([...doubtful].map((path) => [resolveLocation(path), path]));
   const files = prepared.files.filter(({ origin }) => pathOf.has(origin));
-  const unread = await refusalsOf(scope, files, ({ origin }) => readWholeFile(origin));
+  const unread = await refusalsOf(scope, files, openAtOrigin);
   const refusals = [
     ...prepared.refusals,
     ...unread.map(({ path, error }) => ({ path: pathOf.get(path) ?? path, error })),
@@ -58,11 +58,9 @@ export async function findQuestions(
 export async function refusalsOf(
   scope: HomeScope,
   files: KeptFile[],
-  bytesOf: (file: KeptFile) => Promise<Buffer>,
+  open: (file: KeptFile) => Promise<Bytes>,
 ): Promise<Refusal[]> {
-  const check = (batch: KeptFile[]): Promise<Refusal[]> =>
-    inOwnSession(scope, async (own) => (await stageFiles(own, batch, bytesOf)).refusals);
-  return (await mapConcurrently(batchesOf(files), check, 1)).flat();
+  return (await stageFiles(scope, files, { open, keep: async () => {} })).refusals;
 }
 
 /** Keeps the originals of files that were prepared with `keepsLater`. A log that has grown since is kept as it was. */

@@ -1,4 +1,4 @@
-import { mapConcurrently } from '../../lake/concurrency.js';
+import type { Session } from '../../lake/duck.js';
 import { replaceRows, withoutRows } from '../../lake/replace-rows.js';
 import { type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile } from '../../lake/types.js';
@@ -10,10 +10,6 @@ import type { HomeScope } from '../scope.js';
 import type { ImportedFile } from './imported-files.js';
 import { stageFiles } from './staging/stage-files.js';
 
-const BATCH_BYTES = 8 * 1024 * 1024;
-/** JavaScript splits the lines of one batch while DuckDB's threads read the stamps of the others. */
-const BATCHES_AT_ONCE = 3;
-
 /** Originals that have been read into data files, which are not yet committed. */
 export interface WrittenValues {
   files: ImportedFile[];
@@ -22,56 +18,24 @@ export interface WrittenValues {
   telemetry: DataFile[];
 }
 
-export function batchesOf(files: KeptFile[]): KeptFile[][] {
-  const batches: KeptFile[][] = [];
-  let bytes = Number.POSITIVE_INFINITY;
-  for (const file of files) {
-    bytes += file.size_bytes;
-    if (bytes > BATCH_BYTES) {
-      batches.push([]);
-      bytes = file.size_bytes;
-    }
-    batches.at(-1)?.push(file);
-  }
-  return batches;
-}
-
-export async function writeValues(scope: HomeScope, files: KeptFile[]): Promise<WrittenValues> {
-  let filesDone = 0;
-  const write = async (batch: KeptFile[]): Promise<WrittenValues> => {
-    const values = await scope.lake.duck.session(
-      (session) => writeBatch({ ...scope, session }, batch),
-      scope.session.signal,
-    );
-    filesDone += batch.length;
-    scope.report(`${filesDone} of ${files.length} files`);
-    return values;
-  };
-  const written = await mapConcurrently(batchesOf(files), write, BATCHES_AT_ONCE);
-  return {
-    files: written.flatMap((batch) => batch.files),
-    failures: written.flatMap((batch) => batch.failures),
-    values: written.flatMap((batch) => batch.values),
-    telemetry: written.flatMap((batch) => batch.telemetry),
-  };
-}
-
-async function writeBatch(scope: HomeScope, batch: KeptFile[]): Promise<WrittenValues> {
-  const { lake, session, home } = scope;
+export async function writeValues(scope: HomeScope, outdated: KeptFile[]): Promise<WrittenValues> {
+  const { lake, home } = scope;
   const originals = new Originals(lake.storage, scope.dataLocation);
-  const { files, failures, values, telemetry } = await stageFiles(scope, batch, ({ file }) => originals.read(file));
-  const write = async (table: TableDeclaration, rows: RawSql): Promise<DataFile[]> => {
-    const file = await (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`, {
-      isBulk: true,
-    });
-    return file ? [file] : [];
-  };
-  return {
-    files,
-    failures,
-    values: await write(importedValues, values),
-    telemetry: await write(inverterReadings, telemetry),
-  };
+  const write = async (
+    session: Session,
+    table: TableDeclaration,
+    rows: RawSql | undefined,
+  ): Promise<DataFile | undefined> =>
+    rows && (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`, { isBulk: true });
+  const { files, failures, kept } = await stageFiles(scope, outdated, {
+    open: (file) => originals.open(file),
+    keep: async (session, { values, telemetry }) => ({
+      values: await write(session, importedValues, values),
+      telemetry: await write(session, inverterReadings, telemetry),
+    }),
+  });
+  const [values, telemetry] = [kept.flatMap((one) => one.values ?? []), kept.flatMap((one) => one.telemetry ?? [])];
+  return { files, failures, values, telemetry };
 }
 
 /** Puts the written rows in place of those that their files had, and drops those of `removedIds`. */

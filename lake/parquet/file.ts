@@ -37,7 +37,11 @@ export function parquetFile(tableFields: readonly Field[], groups: readonly RowG
       return describeChunk(field, chunk, rowCount, offset - chunk.sizeBytes);
     }),
   }));
-  const schema = [{ name: 'table', num_children: fields.length }, ...fields.map(schemaElementOf)];
+  const isOptional = (index: number): boolean => Boolean(groups[0]?.columns[index]?.nullCount);
+  const schema = [
+    { name: 'table', num_children: fields.length },
+    ...fields.map((field, index) => schemaElementOf(field, isOptional(index))),
+  ];
   const num_rows = BigInt(sumOf(groups, (group) => group.rowCount));
   const footer = new ByteWriter();
   const metadata = { version: 2, schema, num_rows, row_groups, created_by: 'sunlake version 1', metadata_length: 0 };
@@ -45,13 +49,13 @@ export function parquetFile(tableFields: readonly Field[], groups: readonly RowG
   return Buffer.concat([MAGIC, ...groups.map((group) => group.bytes), footer.getBytes(), MAGIC]);
 }
 
-function schemaElementOf(field: Field): SchemaElement {
+function schemaElementOf(field: Field, isOptional: boolean): SchemaElement {
   const { name, id } = field;
   return {
     name,
     field_id: id,
     type: physicalTypeOf(field),
-    repetition_type: 'REQUIRED',
+    repetition_type: isOptional ? 'OPTIONAL' : 'REQUIRED',
     ...ANNOTATIONS[`${field.type}`],
   };
 }
@@ -76,7 +80,7 @@ function describeChunk(
       total_compressed_size: BigInt(chunk.sizeBytes),
       data_page_offset: BigInt(offset + chunk.dictionaryBytes),
       dictionary_page_offset: chunk.dictionaryBytes > 0 ? BigInt(offset) : undefined,
-      statistics: { null_count: 0n, min_value, max_value },
+      statistics: { null_count: BigInt(chunk.nullCount), min_value, max_value },
     },
   };
 }

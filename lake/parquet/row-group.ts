@@ -14,9 +14,9 @@ import {
   splitFloats,
 } from './encodings.js';
 
-/** Each value stands for as many rows in a row as its length says. */
+/** Each value stands for as many rows in a row as its length says. Only runs can hold NULL, and not throughout. */
 export interface Runs {
-  values: (number | string)[];
+  values: (number | string | null)[];
   lengths: number[];
 }
 
@@ -38,6 +38,8 @@ export interface ColumnChunk {
   sizeBytes: number;
   dictionaryBytes: number;
   uncompressedBytes: number;
+  /** A column with any is optional, which it must be in all of a file's row groups or in none. */
+  nullCount: number;
   min: number | string;
   max: number | string;
 }
@@ -109,9 +111,24 @@ function isConstant(values: Float64Array): boolean {
   return true;
 }
 
+/** Which rows have a value: the length in bytes, and then runs of 1 and 0. */
+function definitionLevels(parts: Runs[]): Buffer {
+  const levels = parts.flatMap(({ values }) => values.map((value) => Number(value !== null)));
+  // The first byte of dictionary runs is their width, which is known here.
+  const runs = dictionaryRuns(
+    levels,
+    parts.flatMap(({ lengths }) => lengths),
+    2,
+  ).subarray(1);
+  const length = Buffer.alloc(4);
+  length.writeUInt32LE(runs.length);
+  return Buffer.concat([length, runs]);
+}
+
 class ColumnWriter {
   private readonly start: number;
   private savedBytes = 0;
+  private nullCount = 0;
 
   constructor(
     private readonly out: ByteWriter,
@@ -127,18 +144,23 @@ class ColumnWriter {
     let rowCount = 0;
     for (const part of parts) {
       for (let run = 0; run < part.values.length; run++) {
-        const [value, length] = [part.values[run] as number | string, part.lengths[run] as number];
+        const [value, length] = [part.values[run] ?? null, part.lengths[run] as number];
+        rowCount += length;
+        if (value === null) {
+          this.nullCount += length;
+          continue;
+        }
         if (!dictionary.has(value)) dictionary.set(value, dictionary.size);
         const code = dictionary.get(value) as number;
         lengths.push(length + (code === codes.at(-1) ? (lengths.pop() as number) : 0));
         if (lengths.length > codes.length) codes.push(code);
-        rowCount += length;
       }
     }
     const words = [...dictionary.keys()].map((word) => (this.type === 'FLOAT' ? Math.fround(Number(word)) : word));
     this.page('dictionary', words.length, plain(this.type, words));
     const dictionaryBytes = this.out.offset - this.start;
-    this.page('RLE_DICTIONARY', rowCount, dictionaryRuns(codes, lengths, words.length));
+    const runs = dictionaryRuns(codes, lengths, words.length);
+    this.page('RLE_DICTIONARY', rowCount, this.nullCount > 0 ? Buffer.concat([definitionLevels(parts), runs]) : runs);
     words.sort(compareValues);
     const [min = 0, max = 0] = [words[0], words.at(-1)];
     return this.finish({ encodings: ['PLAIN', 'RLE_DICTIONARY'], dictionaryBytes, min, max });
@@ -156,7 +178,6 @@ class ColumnWriter {
     return this.finish({ encodings: [encoding], dictionaryBytes: 0, min, max });
   }
 
-  /** No column has NULLs, so a page holds nothing but values. */
   private page(encoding: Encoding | 'dictionary', num_values: number, bytes: Uint8Array): void {
     const packed = compress(bytes, ZSTD_LEVEL);
     const sizes = { uncompressed_page_size: bytes.length, compressed_page_size: packed.length };
@@ -173,6 +194,12 @@ class ColumnWriter {
 
   private finish(chunk: Pick<ColumnChunk, 'encodings' | 'dictionaryBytes' | 'min' | 'max'>): ColumnChunk {
     const sizeBytes = this.out.offset - this.start;
-    return { ...chunk, name: this.name, sizeBytes, uncompressedBytes: sizeBytes + this.savedBytes };
+    return {
+      ...chunk,
+      name: this.name,
+      nullCount: this.nullCount,
+      sizeBytes,
+      uncompressedBytes: sizeBytes + this.savedBytes,
+    };
   }
 }

@@ -27,7 +27,12 @@ export function metricsOfRowGroups(field: Field, groups: readonly RowGroup[]): C
     `${end}`.length > MAX_BOUND_CHARACTERS ? undefined : end,
   );
   const canBeNan = field.type === 'float' || field.type === 'double';
-  return { values, nulls: 0, ...(canBeNan && { nans: 0 }), ...boundsOf(field, lower, upper) };
+  return {
+    values,
+    nulls: sumOf(chunks, ({ nullCount }) => nullCount),
+    ...(canBeNan && { nans: 0 }),
+    ...boundsOf(field, lower, upper),
+  };
 }
 
 function boundsOf(field: Field, lower: Value | undefined, upper: Value | undefined): ColumnMetrics {

@@ -6,9 +6,11 @@ import { removeBookkeepingFiles } from '../../lake/removal.js';
 import { joinLocation, type Storage } from '../../lake/storage/index.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
 import type { ImportMapping } from '../../schemas/imports/mapping.js';
-import { IMPORTS_FOLDER, type ImportRequest, importRequest } from '../../schemas/imports/request.js';
+import { IMPORTS_FOLDER, type ImportRequest, importRequest, type KeptFile } from '../../schemas/imports/request.js';
 import { digestOf } from '../text/digest.js';
 import { Fingerprint } from '../text/fingerprint.js';
+import { PART_SIZE } from './parts.js';
+import { type Bytes, bytesOf } from './sample.js';
 
 const LONGEST_NAME = 50;
 const FORBIDDEN_ON_WINDOWS = /[<>:"|?*\\\p{Cc}]|[. ]$/gu;
@@ -53,10 +55,21 @@ export class Originals {
   async read(name: string): Promise<Buffer> {
     const location = joinLocation(this.dataLocation, name);
     return this.storage.read(location).catch((error) => {
-      throw isMissingFile(error)
-        ? new InputError(`The kept original ${location} is gone. Import its file again.`)
-        : error;
+      throw isMissingFile(error) ? goneError(location) : error;
     });
+  }
+
+  /** A large original stays where it is, to be read in parts. */
+  async open({ file, size_bytes }: Pick<KeptFile, 'file' | 'size_bytes'>): Promise<Bytes> {
+    if (size_bytes <= PART_SIZE.largestWholeFileBytes) return bytesOf(await this.read(file));
+    const location = joinLocation(this.dataLocation, file);
+    const length = (await this.storage.stat(location))?.sizeBytes;
+    if (length === undefined) throw goneError(location);
+    const read = async (from: number, to: number): Promise<Buffer> => {
+      const target = Buffer.allocUnsafe(Math.min(to, length) - from);
+      return target.subarray(0, await this.storage.readInto(location, from, target));
+    };
+    return { length, read };
   }
 
   async writeRequest(request: ImportRequest): Promise<string> {
@@ -75,6 +88,10 @@ export class Originals {
     const request = joinLocation(this.dataLocation, requestName(id));
     await removeBookkeepingFiles(this.storage, joinLocation(this.dataLocation, IMPORTS_FOLDER), [request]);
   }
+}
+
+function goneError(location: string): InputError {
+  return new InputError(`The kept original ${location} is gone. Import its file again.`);
 }
 
 function requestName(id: string): string {

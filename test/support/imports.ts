@@ -5,7 +5,6 @@ import { dateOfEpochDay } from '../../common/dates.js';
 import { findFiles } from '../../ingest/imports/find.js';
 import { prepareFiles, previewFiles } from '../../ingest/imports/prepare.js';
 import { openLake } from '../../lake/open.js';
-import { sql } from '../../lake/sql.js';
 import { homeConfig } from '../../schemas/config/home.js';
 import { changeOfFlags } from '../../schemas/imports/corrections.js';
 import { Originals } from '../../sources/imports/originals.js';
@@ -70,13 +69,20 @@ export async function preview(files: string | Uint8Array | Record<string, string
     const prepared = await prepareFiles(scope, paths, { mapping, isDryRun: true, needsMapping: true });
     if (prepared.failures.length > 0) throw new Error(prepared.failures[0]);
     const spans = new Map();
-    const collect = async (own, query, days) => {
-      for (const day of days) spans.set(dateOfEpochDay(day), []);
-      const rows = await own.rows(sql`
-        SELECT strftime("timestamp", '%Y-%m-%d %H:%M') AS utc, local_date AS date, duration_us / 6e7 AS minutes,
-          round(energy_wh, 6) AS wh, span_s, flow
-        FROM ${query} WHERE energy_wh IS NOT NULL ORDER BY "timestamp"`);
-      for (const row of rows) spans.get(row.date).push(row);
+    const collect = async (_session, piece, days) => {
+      for (const day of days) spans.set(day, []);
+      for (const series of piece.all().filter(({ isSilence }) => !isSilence)) {
+        series.forEach(([, startMs, endMs, measuredMs, wh]) => {
+          spans.get(series.day).push({
+            utc: new Date(startMs).toISOString().slice(0, 16).replace('T', ' '),
+            date: dateOfEpochDay(series.day),
+            minutes: (endMs - startMs) / 60_000,
+            wh: Math.round(wh * 1e6) / 1e6,
+            span_s: measuredMs > endMs - startMs ? Math.ceil(measuredMs / 1000) : null,
+            flow: series.flow,
+          });
+        });
+      }
       return [];
     };
     const { summary, failures } = await previewFiles(scope, prepared.files, changeOfFlags(flags), collect);

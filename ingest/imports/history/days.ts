@@ -3,7 +3,7 @@ import type { Calendar } from '../energy/calendar.js';
 import type { Period } from '../energy/reading.js';
 
 /** The values that are in memory at once, unless one day has more, and the days that are written at once. */
-export const PIECE_SIZE = { values: 150_000, days: 400 };
+export const PIECE_SIZE = { values: 100_000, days: 400 };
 
 /** No rule that is applied to full readings looks further from a day than both of these. */
 const REACH = { days: 2, readings: 6 };
@@ -37,14 +37,10 @@ export function cutIntoPieces(days: Iterable<number>, countOn: (day: number) => 
 }
 
 /** Of a series' days, those from `first` to `last` and the nearest few on either side, however far off they are. */
-export function daysAround(counts: DayCounts, first: number, last: number): number[] {
+export function daysAround(counts: DayCounts, first: number, last: number, days = REACH.days): number[] {
   const beyond = (start: number, direction: number): number => {
     let at = start;
-    for (
-      let readings = 0;
-      counts[at] && (Math.abs(at - start) < REACH.days || readings < REACH.readings);
-      at += direction
-    )
+    for (let readings = 0; counts[at] && (Math.abs(at - start) < days || readings < REACH.readings); at += direction)
       readings += counts[at]?.[1] ?? 0;
     return at;
   };

@@ -7,14 +7,14 @@ import { Mutex } from 'async-mutex';
 import { entryOf } from '../../../common/collections.js';
 import { mapConcurrently } from '../../../lake/concurrency.js';
 import type { Session } from '../../../lake/duck.js';
-import type { RawSql } from '../../../lake/sql.js';
 import { digestOf } from '../../../sources/text/digest.js';
 import type { HomeScope } from '../../scope.js';
 import { Calendar } from '../energy/calendar.js';
 import { LongReadings } from '../energy/long-readings.js';
 import type { Counter } from '../energy/measure.js';
-import type { FileChannel, SourceFile } from '../energy/reading.js';
+import { type FileChannel, SLOT_MS, type SourceFile } from '../energy/reading.js';
 import { flowsThatHideSilence, Service } from '../energy/silences.js';
+import { keepHeapTight } from '../heap.js';
 import { type DaySummary, type RawCount, summaryOfDay } from './day-summary.js';
 import { cutIntoPieces, daysAround, daysFrom } from './days.js';
 import { channelsOf, type Meter, metersOf } from './meters.js';
@@ -25,13 +25,13 @@ import { type JudgedCounter, judgeCounters, type Outlines } from './survey-count
 import { type FileSurvey, surveyFiles } from './survey-files.js';
 import type { ValueSource } from './values.js';
 
-/** JavaScript works out one piece while DuckDB writes the one before. */
+/** One piece is worked out while the one before it is stored. */
 const PIECES_AT_ONCE = 2;
 /** Each round settles one more layer of long readings that fill each other, of which real files have two or three. */
 const MOST_ROUNDS = 100;
 
 /** Takes the spans of some days, and says what raw rows they become. A day may come again, with spans that replace these. */
-export type SpanSink = (session: Session, spans: RawSql, days: number[]) => Promise<RawCount[]>;
+export type SpanSink = (session: Session, spans: Spans, days: number[]) => Promise<RawCount[]>;
 
 export interface HistoryInput {
   source: ValueSource;
@@ -88,6 +88,7 @@ export class History {
       for (const day of this.inputs.keys()) if (!this.days.has(day, this.inputsOf(day, long, service))) due.push(day);
       if (due.length === 0) return;
       const pieces = cutIntoPieces(due, (day) => this.counts.get(day) ?? 0);
+      if (pieces.length > 1) keepHeapTight();
       const turn = new Mutex();
       const work = async (session: Session, days: number[]): Promise<void> => {
         const spans = await turn.runExclusive(() => this.derivePiece(session, days, long));
@@ -103,9 +104,9 @@ export class History {
     );
   }
 
-  private async derivePiece(session: Session, days: number[], long: LongReadings): Promise<RawSql> {
+  private async derivePiece(session: Session, days: number[], long: LongReadings): Promise<Spans> {
     const { calendar, judged, hidingFlows } = this;
-    const spans = await Spans.open(session);
+    const spans = new Spans();
     const findsSilences = hidingFlows.length > 0;
     const piece = new Piece(days, spans, { source: this.input.source, calendar, judged, long, findsSilences });
     for (const meter of this.meters) await piece.derive(session, meter);
@@ -115,11 +116,14 @@ export class History {
     const service = this.service();
     for (const [day, { slots }] of piece.work) {
       const summary = this.days.get(day) as DaySummary;
-      for (const due of service.dueOn(day, summary.devices ?? []))
-        spans.addSilences(due, day, slots?.silentSlots(due) ?? []);
+      for (const due of service.dueOn(day, summary.devices ?? [])) {
+        const series = spans.of(day, due.flow, due.device, true);
+        for (const slot of slots?.silentSlots(due) ?? [])
+          series.add(due.fileId, slot * SLOT_MS, (slot + 1) * SLOT_MS, SLOT_MS, 0);
+      }
       this.days.set(day, this.inputsOf(day, long, service), summary);
     }
-    return spans.close();
+    return spans;
   }
 
   private service(): Service {

@@ -13,11 +13,11 @@ import type { DayShare, LongReadings } from '../energy/long-readings.js';
 import { type Counter, measureReadings } from '../energy/measure.js';
 import { type FlowSink, type KeepPart, resolveOverlaps } from '../energy/overlaps.js';
 import { netPhases } from '../energy/phases.js';
-import { type FileChannel, type Note, type Period, type Reading, readingsOf } from '../energy/reading.js';
+import { type FileChannel, isCounter, type Note, type Period, type Reading, readingsOf } from '../energy/reading.js';
 import { DaySlots, type Report } from '../energy/silences.js';
 import { daysAround, daysFrom, periodOfDays, periodsOfDays } from './days.js';
 import { type Column, isOfCounter, type Meter } from './meters.js';
-import type { Spans } from './spans.js';
+import type { SpanSeries, Spans } from './spans.js';
 import type { JudgedCounter } from './survey-counters.js';
 import { type ValueSource, withReadings } from './values.js';
 
@@ -52,7 +52,7 @@ export class DayWork {
 interface Outlet {
   channel: FileChannel;
   day: number;
-  origin: number;
+  series: SpanSeries;
   total: Total;
   report: Report | undefined;
 }
@@ -114,7 +114,7 @@ export class Piece {
     );
     for (const column of columns) {
       const statedDays = Math.floor((column.habits?.longestStatedMs ?? 0) / MS_PER_DAY);
-      need(column.channels, daysAround(column.days, first - statedDays, last + statedDays));
+      need(column.channels, daysAround(column.days, first - statedDays, last + statedDays, column.reachDays));
     }
     const counters = meter.counters.filter((counter) => {
       const { judgement, firstDay, lastDay } = context.judged.get(counter) as JudgedCounter;
@@ -152,8 +152,7 @@ export class Piece {
 
   /** Cuts each part at local midnights, and keeps what lies in the piece's days. */
   private keeperOf(flow: string): KeepPart {
-    const { spans, context } = this;
-    const { calendar } = context;
+    const { calendar } = this.context;
     const { fromMs: firstMs, toMs: lastMs } = periodOfDays(this.first, this.last, calendar);
     const outletOf = this.outletsOf(flow);
     let outlet: Outlet | undefined;
@@ -165,7 +164,14 @@ export class Piece {
         if (outlet?.channel !== channel || outlet.day !== day) outlet = outletOf(channel, day);
         if (!outlet) continue;
         const shareWh = energyWh * ((toMs - fromMs) / (endMs - startMs));
-        spans.add(outlet.origin, day, fromMs, toMs, reading.measuredMs ?? reading.spanMs, shareWh);
+        outlet.series.add(
+          channel.fileId,
+          fromMs,
+          toMs,
+          reading.measuredMs ?? reading.spanMs,
+          shareWh,
+          isCounter(channel),
+        );
         outlet.total.energy_wh += shareWh;
         outlet.report?.add(channel.fileId, fromMs, toMs, shareWh);
       }
@@ -173,22 +179,19 @@ export class Piece {
   }
 
   private outletsOf(flow: string): (channel: FileChannel, day: number) => Outlet | undefined {
-    const byChannel = new Map<FileChannel, { origin: number; days: Map<number, Outlet> }>();
+    const byChannel = new Map<FileChannel, Map<number, Outlet>>();
     const isBalanced = BALANCED_FLOWS.some(({ name }) => name === flow);
     return (channel, day): Outlet | undefined => {
       const work = this.work.get(day);
       if (!work) return undefined;
-      const { origin, days } = entryOf(byChannel, channel, () => ({
-        origin: this.spans.originOf(flow, channel),
-        days: new Map(),
-      }));
+      const days = entryOf(byChannel, channel, () => new Map<number, Outlet>());
       return entryOf(days, day, () => {
         const total = { file_id: channel.fileId, channel: channel.index, flow, device: channel.device, energy_wh: 0 };
         work.totals.push(total);
         return {
           channel,
           day,
-          origin,
+          series: this.spans.of(day, flow, channel.device),
           total,
           report: isBalanced ? work.slots?.reportOf(flow, channel.device) : undefined,
         };

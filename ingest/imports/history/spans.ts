@@ -1,73 +1,85 @@
-import type { Session } from '../../../lake/duck.js';
-import { rowsQuery } from '../../../lake/rows.js';
-import { type RawSql, sql } from '../../../lake/sql.js';
-import { column } from '../../../schemas/table.js';
-import { type FileChannel, isCounter, SLOT_MS } from '../energy/reading.js';
-import type { Due } from '../energy/silences.js';
-import { Appender } from '../staging/appender.js';
+import { entryOf } from '../../../common/collections.js';
 
-/** Where a row came from. Each row holds only its origin's number, since text is slow to append. */
-const ORIGIN_COLUMNS = [
-  column('origin', 'int', 'Its number'),
-  column('flow', 'string', 'Such as `solar` or `grid_import`'),
-  column('device', 'string', "The channel's device"),
-  column('file_id', 'long', 'The file'),
-  column('is_counter', 'boolean', 'Whether the channel is a counter'),
-];
+/** The numbers of one span. */
+export const [FILE_ID, START_MS, END_MS, MEASURED_MS, ENERGY_WH, IS_COUNTER] = [0, 1, 2, 3, 4, 5];
+export const NUMBERS_PER_SPAN = 6;
 
-/** Collects the energy that counts as spans of time within one day each, and silences as spans with no energy. */
-export class Spans {
-  private readonly origins: object[] = [];
-  private readonly row = new Float64Array(6);
+/** The spans of time that one device has in one flow on one day. They do not overlap. */
+export class SpanSeries {
+  private numbers = new Float64Array(16 * NUMBERS_PER_SPAN);
+  private length = 0;
+  private isSorted = true;
 
-  private constructor(
-    private readonly session: Session,
-    private readonly appender: Appender,
+  /** A silence's spans have no energy. */
+  constructor(
+    readonly day: number,
+    readonly flow: string,
+    readonly device: string,
+    readonly isSilence: boolean,
   ) {}
 
-  static async open(session: Session): Promise<Spans> {
-    const columns = ['origin', 'day', 'start_ms', 'duration_ms', 'span_ms', 'energy_wh'];
-    return new Spans(session, await Appender.open(session, columns));
+  get count(): number {
+    return this.length / NUMBERS_PER_SPAN;
   }
 
-  originOf(flow: string, channel: FileChannel): number {
-    const { device, fileId } = channel;
-    return (
-      this.origins.push({
-        origin: this.origins.length,
-        flow,
-        device,
-        file_id: fileId,
-        is_counter: isCounter(channel),
-      }) - 1
+  /** `measuredMs` is the length of the measurement that this is a share of. */
+  add(fileId: number, startMs: number, endMs: number, measuredMs: number, energyWh: number, isCounter = false): void {
+    const at = this.length;
+    if (at === this.numbers.length) {
+      const longer = new Float64Array(2 * at);
+      longer.set(this.numbers);
+      this.numbers = longer;
+    }
+    const { numbers } = this;
+    if (at > 0 && startMs < (numbers[at - NUMBERS_PER_SPAN + START_MS] as number)) this.isSorted = false;
+    numbers[at + FILE_ID] = fileId;
+    numbers[at + START_MS] = startMs;
+    numbers[at + END_MS] = endMs;
+    numbers[at + MEASURED_MS] = measuredMs;
+    numbers[at + ENERGY_WH] = energyWh;
+    numbers[at + IS_COUNTER] = Number(isCounter);
+    this.length += NUMBERS_PER_SPAN;
+  }
+
+  /** The numbers of all spans, in order of time. */
+  inOrder(): Float64Array {
+    const numbers = this.numbers.subarray(0, this.length);
+    if (this.isSorted) return numbers;
+    const places = Array.from({ length: this.count }, (_, index) => index * NUMBERS_PER_SPAN);
+    places.sort((a, b) => (numbers[a + START_MS] as number) - (numbers[b + START_MS] as number));
+    this.numbers = new Float64Array(this.numbers.length);
+    for (const [index, at] of places.entries())
+      this.numbers.set(numbers.subarray(at, at + NUMBERS_PER_SPAN), index * NUMBERS_PER_SPAN);
+    this.isSorted = true;
+    return this.inOrder();
+  }
+
+  /** Calls `take` with each span's numbers, in order of time. */
+  forEach(take: (span: Float64Array) => void): void {
+    const numbers = this.inOrder();
+    for (let at = 0; at < numbers.length; at += NUMBERS_PER_SPAN) take(numbers.subarray(at, at + NUMBERS_PER_SPAN));
+  }
+}
+
+/** The energy that counts on the days of one piece. */
+export class Spans {
+  private readonly series = new Map<string, SpanSeries>();
+
+  of(day: number, flow: string, device: string, isSilence = false): SpanSeries {
+    return entryOf(
+      this.series,
+      `${flow} ${device} ${day} ${isSilence}`,
+      () => new SpanSeries(day, flow, device, isSilence),
     );
   }
 
-  /** `spanMs` is the length of the measurement that this is a share of. */
-  add(origin: number, day: number, fromMs: number, toMs: number, spanMs: number, energyWh: number): void {
-    const { row } = this;
-    row[0] = origin;
-    row[1] = day;
-    row[2] = fromMs;
-    row[3] = toMs - fromMs;
-    row[4] = spanMs;
-    row[5] = energyWh;
-    this.appender.add(row);
-  }
-
-  addSilences({ flow, device, fileId }: Due, day: number, slots: number[]): void {
-    if (slots.length === 0) return;
-    const origin = this.origins.push({ origin: this.origins.length, flow, device, file_id: fileId }) - 1;
-    for (const slot of slots) this.add(origin, day, slot * SLOT_MS, (slot + 1) * SLOT_MS, SLOT_MS, Number.NaN);
-  }
-
-  async close(): Promise<RawSql> {
-    const origins = await this.session.materialize(rowsQuery({ columns: ORIGIN_COLUMNS }, this.origins));
-    return sql`(
-      SELECT flow, device, file_id, is_counter, DATE '1970-01-01' + day::INTEGER AS local_date,
-        make_timestamptz(start_ms::BIGINT * 1000) AS "timestamp", duration_ms::BIGINT * 1000 AS duration_us,
-        if(span_ms > duration_ms, least(ceil(span_ms / 1000), 2e9), NULL)::INTEGER AS span_s,
-        nullif(energy_wh, 'nan') AS energy_wh
-      FROM ${this.appender.close()} JOIN ${origins} USING (origin))`;
+  /** By flow, device and day. */
+  all(): SpanSeries[] {
+    const byText = (a: string, b: string): number => Number(a > b) - Number(a < b);
+    return [...this.series.values()]
+      .filter(({ count }) => count > 0)
+      .sort(
+        (a, b) => byText(a.flow, b.flow) || byText(a.device, b.device) || a.day - b.day || +a.isSilence - +b.isSilence,
+      );
   }
 }

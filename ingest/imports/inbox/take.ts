@@ -63,7 +63,7 @@ export async function takeFiles(scope: HomeScope, files: InboxFile[], settings: 
   const options = { mapping: {}, formats: settings.formats, isDryRun: false, needsMapping: false, read };
   const prepared = await prepareFiles(scope, [...parts.keys()], options);
   // The workflow would find these too, but it carries only the first few, and as text.
-  const unread = await refusalsOf(scope, prepared.files, ({ file }) => originals.read(file));
+  const unread = await refusalsOf(scope, prepared.files, (file) => originals.open(file));
 
   // Of two copies of a file only one is read, and its refusal holds for both.
   const contentOf = (origin: string): string => parts.get(origin)?.part.fingerprint ?? origin;

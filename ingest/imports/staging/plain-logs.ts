@@ -23,10 +23,16 @@ export async function readPlainLogs(session: Session, shape: LogShape, logs: Pla
   );
   const cells = Array.from({ length: shape.width }, (_, index) => identifier(`cell_${index}`));
   const types = sql`log: 'INTEGER', ${cells.map((cell) => sql`${cell}: 'VARCHAR'`)}`;
-  const { stamp, value, telemetry, problem } = shape.columnsOf(cells);
+  const { stamp, values, telemetry, problem } = shape.columnsOf(cells);
   const unlessFlawed = (number: RawSql | undefined): RawSql => sql`if(problem IS NULL, ${number}::DOUBLE, NULL)`;
+  // The stamp of a line with several values is read once, so they stay together until then.
+  const valueColumns =
+    values.length === 1
+      ? sql`${unlessFlawed(values[0])} AS value`
+      : sql`[${values.map(unlessFlawed)}] AS line_values, list_sum(line_values) AS value`;
   const rows = sql`(
-    SELECT log, row_number() OVER () AS row_number, ${stamp} AS stamp, ${problem} AS problem, ${unlessFlawed(value)} AS value,
+    SELECT log, row_number() OVER () AS row_number, ${stamp} AS stamp, ${problem} AS problem,
+      ${valueColumns},
       ${TELEMETRY_COLUMNS.map((name, at) => sql`${unlessFlawed(telemetry[at])} AS ${identifier(name)}`)}
     FROM ${readScratch({ path }, ',', types)})`;
 

@@ -6,28 +6,48 @@ import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import type { HomeConfig } from '../../../schemas/config/home.js';
 import type { Channel } from '../../../schemas/imports/mapping.js';
 import type { Plan } from '../../../sources/imports/plan.js';
-import { splitByProvenance } from '../../../sources/imports/provenance.js';
 import { settleDateOrder } from '../../../sources/time/date-order.js';
 import type { DateOrder } from '../../../sources/time/stamps.js';
 import { CellTable } from './cell-table.js';
 import { placeInTime, type StampRules } from './instants.js';
 import { TELEMETRY_COLUMNS } from './plain-logs.js';
 
-export interface StagedFile {
+/** What a file's cells show once their stamps are read. */
+interface Review {
+  firstAt: Date | null;
+  lastAt: Date | null;
+  /** The stamp of its last line. */
+  endsAt?: Date | null;
+  cellCount: number;
+  badCount: number;
+  /** The first bad cell's. */
+  line?: number;
+  reason?: string;
+}
+
+export interface StagedFile extends Review {
   id: number;
   name: string;
   format: string;
   channels: Channel[];
-  firstAt: Date | null;
-  lastAt: Date | null;
+  order?: DateOrder | undefined;
 }
 
-export interface Staged {
+/** Parenthesised queries with the columns of `imported_values` and of `inverter_readings`, less `home_id`. */
+export interface StagedRows {
+  values: RawSql;
+  telemetry: RawSql | undefined;
+}
+
+export interface Staged extends StagedRows {
   files: StagedFile[];
   failures: { id: number; error: InputError }[];
-  /** Parenthesised queries with the columns of `imported_values` and of `inverter_readings`, less `home_id`. */
-  values: RawSql;
-  telemetry: RawSql;
+}
+
+/** For a part of a large file: where its lines lie, and the order of the whole file's dates. */
+interface Place {
+  lineShift: number;
+  order?: DateOrder | undefined;
 }
 
 interface Entry extends StagedFile {
@@ -40,20 +60,24 @@ interface Entry extends StagedFile {
 export class StagingArea {
   private readonly entries: Entry[] = [];
   private readonly failures: Staged['failures'] = [];
+  private hasTelemetry = false;
+  /** Above 1 for the plain lines of a large file, whose part is staged alone. */
+  private valuesPerRow = 1;
 
   private constructor(
     private readonly session: Session,
     private readonly home: HomeConfig,
     private readonly cells: CellTable,
+    private readonly place: Place,
   ) {}
 
-  static async open(session: Session, home: HomeConfig): Promise<StagingArea> {
-    return new StagingArea(session, home, await CellTable.open(session));
+  static async open(session: Session, home: HomeConfig, place: Place = { lineShift: 0 }): Promise<StagingArea> {
+    return new StagingArea(session, home, await CellTable.open(session), place);
   }
 
-  /** A file with no plan has no rows. */
-  add(id: number, name: string, planned: Plan | undefined): void {
-    const plan = planned && splitByProvenance(planned);
+  /** The plan is split by provenance. A file with none has no rows. */
+  add(id: number, name: string, plan: Plan | undefined): void {
+    this.hasTelemetry ||= plan?.telemetry !== undefined;
     const rules = {
       timezone: plan?.mapping.timezone ?? this.home.timezone,
       order: plan?.mapping.date_order,
@@ -62,13 +86,26 @@ export class StagingArea {
       hasEndStamps: plan?.clock.endStampOf !== undefined,
     };
     const channels = plan?.channels.map(({ channel }) => channel) ?? [];
+    if (plan?.table.plainLog) this.valuesPerRow = channels.length;
     const isUnordered = plan && this.cells.add(id, plan);
     const head = isUnordered ? plan.table.above.map(({ cells }) => cells.join(' ')).join('\n') : undefined;
     const format = plan?.format ?? 'empty';
-    this.entries.push({ id, name, format, channels, firstAt: null, lastAt: null, rules, head });
+    this.entries.push({
+      id,
+      name,
+      format,
+      channels,
+      firstAt: null,
+      lastAt: null,
+      cellCount: 0,
+      badCount: 0,
+      rules,
+      head,
+    });
   }
 
-  async finish(): Promise<Staged> {
+  /** `check` throws what refuses a file. */
+  async finish(check: (file: StagedFile) => void): Promise<Staged> {
     const query = await this.cells.close();
     // The cells are scanned for each set of rules and each file of unordered dates, so store them if that is often.
     const scans = new Set(this.entries.map(({ id, head, rules }) => (head === undefined ? JSON.stringify(rules) : id)));
@@ -82,23 +119,29 @@ export class StagingArea {
     const none = { timezone: 'UTC', isDates: false, isEnd: false, hasEndStamps: false };
     if (queries.length === 0) queries.push(await placeInTime(this.session, sql`FROM ${cells} LIMIT 0`, none));
     const placed = sql`((${joinSql(queries, ') UNION ALL BY NAME (')}))`;
-    await this.review(placed);
-    const common = sql`file::BIGINT AS file_id, line::BIGINT AS line, make_timestamptz(at_us) AS "timestamp"`;
+    await this.review(placed, check);
+    const common = sql`file::BIGINT AS file_id, line::BIGINT + ${this.place.lineShift} AS line, make_timestamptz(at_us) AS "timestamp"`;
+    const value =
+      this.valuesPerRow > 1
+        ? sql`unnest(range(${this.valuesPerRow}))::INTEGER AS channel, unnest(line_values) AS value`
+        : sql`channel::INTEGER AS channel, value`;
     const rows = sql`${placed} WHERE ${isOneOf(this.unfailed())}`;
     return {
-      files: this.unfailed().map(({ rules, head, ...file }) => file),
+      files: this.unfailed().map(({ rules, head, ...file }) => ({ ...file, order: rules.order })),
       failures: this.failures,
-      values: sql`(SELECT ${common}, channel::INTEGER AS channel, make_timestamptz(end_us) AS end_timestamp, value,
+      values: sql`(SELECT ${common}, ${value}, make_timestamptz(end_us) AS end_timestamp,
         coalesce(problem, stamp_problem) AS problem FROM ${rows})`,
-      telemetry: sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
+      telemetry: !this.hasTelemetry
+        ? undefined
+        : sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
         FROM ${rows} AND temperature_c IS NOT NULL AND at_us IS NOT NULL)`,
     };
   }
 
   private async settleOrder(entry: Entry, cells: RawSql): Promise<void> {
     const option: DateOrder | undefined = entry.rules.order;
-    entry.rules.order = undefined;
-    if (entry.head === undefined) return;
+    entry.rules.order = this.place.order;
+    if (entry.head === undefined || entry.rules.order) return;
     try {
       const context = { name: entry.name, head: entry.head, flag: '--date-order', option };
       entry.rules.order = await settleDateOrder(
@@ -112,27 +155,22 @@ export class StagingArea {
     }
   }
 
-  /** Notes the time that each file covers, and fails those that are mostly unreadable. */
-  private async review(placed: RawSql): Promise<void> {
-    type Review = Pick<StagedFile, 'id' | 'firstAt' | 'lastAt'> & {
-      cells: number;
-      bad: number;
-      line: number;
-      reason: string;
-    };
-    const reviews = await this.session.rows<Review>(sql`
+  private async review(placed: RawSql, check: (file: StagedFile) => void): Promise<void> {
+    const reviews = await this.session.rows<Review & { id: number }>(sql`
       SELECT file AS id, make_timestamptz(min(at_us)) AS "firstAt", make_timestamptz(max(at_us)) AS "lastAt",
-        count(*) AS cells, count(*) FILTER (is_bad) AS bad, min(line) FILTER (is_bad) AS line,
+        make_timestamptz(arg_max(at_us, line)) AS "endsAt", ${this.valuesPerRow} * count(*) AS "cellCount",
+        ${this.valuesPerRow} * count(*) FILTER (is_bad) AS "badCount",
+        min(line) FILTER (is_bad) + ${this.place.lineShift} AS line,
         arg_min(coalesce(stamp_problem, problem), line) FILTER (is_bad) AS reason
       FROM (SELECT *, unreadable = 1 OR at_us IS NULL AS is_bad FROM ${placed}) GROUP BY file`);
     const entries = new Map(this.entries.map((entry) => [entry.id, entry]));
-    for (const { id, firstAt, lastAt, cells, bad, line, reason } of reviews) {
-      const entry = Object.assign(entries.get(id) as Entry, { firstAt, lastAt });
-      if (bad <= cells / 2) continue;
-      const counts = `${withThousands(bad)} of its ${withThousands(cells)} values cannot be read`;
-      const remedy = 'Check --time and --column; nothing of this file was imported';
-      const error = new InputError(`${entry.name}: ${counts}, the first at line ${line}: ${reason}. ${remedy}.`);
-      this.failures.push({ id, error });
+    for (const review of reviews) {
+      try {
+        check(Object.assign(entries.get(review.id) as Entry, review));
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        this.failures.push({ id: review.id, error });
+      }
     }
   }
 
@@ -140,6 +178,13 @@ export class StagingArea {
     const failed = new Set(this.failures.map(({ id }) => id));
     return this.entries.filter(({ id }) => !failed.has(id));
   }
+}
+
+export function refuseIfUnreadable({ name, cellCount, badCount, line, reason }: StagedFile): void {
+  if (badCount <= cellCount / 2) return;
+  const counts = `${withThousands(badCount)} of its ${withThousands(cellCount)} values cannot be read`;
+  const remedy = 'Check --time and --column; nothing of this file was imported';
+  throw new InputError(`${name}: ${counts}, the first at line ${line}: ${reason}. ${remedy}.`);
 }
 
 function isOneOf(files: StagedFile[]): RawSql {

@@ -45,7 +45,8 @@ export interface LogShape {
   /** From the cells of a line, as text. */
   columnsOf(cells: RawSql[]): {
     stamp: RawSql | undefined;
-    value: RawSql | undefined;
+    /** One for each channel. */
+    values: (RawSql | undefined)[];
     telemetry: (RawSql | undefined)[];
     problem: RawSql;
   };

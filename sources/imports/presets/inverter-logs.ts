@@ -65,7 +65,7 @@ function shapeOf(stampPattern: string, width: number, place: number[]): LogShape
     otherLine: new RegExp(`(?:^|\\n)(?!${stampPattern}(?:,${PLAIN_NUMBER}){${width - 1}}(?:\\n|$))`),
     columnsOf(cells: RawSql[]): ReturnType<LogShape['columnsOf']> {
       const [stamp, value, ...telemetry] = place.map((index) => cells[index]);
-      return { stamp, value, telemetry, problem: garbageInSql(cells) };
+      return { stamp, values: [value], telemetry, problem: garbageInSql(cells) };
     },
   };
 }
