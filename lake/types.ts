@@ -31,6 +31,8 @@ export interface ReadableTable {
   files(filter?: Filter): Promise<DataFile[]>;
   /** The columns that the file's manifest entry proves to hold one value, or only NULL. */
   constantsOf(file: DataFile): Record<string, Scalar | null>;
+  /** The least and the greatest value that the manifest entry allows an integer column, if it proves that none is NULL. */
+  rangeOf(file: DataFile, column: string): [least: number, most: number] | undefined;
   /** A parenthesised query for exactly the matching rows, good until the session ends. */
   scan(session: Session, filter?: Filter): Promise<RawSql>;
   /** A parenthesised query for the rows of these files, committed or not. */

@@ -98,7 +98,7 @@ function scannedDays({ session, home }: LoadJob, table: Table, chunk: ScannedChu
     date,
     rowCount: sumOf(stretches, ({ rowCount }) => rowCount),
     write: async () => {
-      const groups = stretches.map(({ group }) => group);
+      const groups = stretches.flatMap((stretch) => stretch.groups);
       const file = await table.writeRowGroups(session, { home_id: home.id, local_date: date }, groups);
       return { file, ...spanOf(stretches), isDistinct: areInOrder(stretches) };
     },

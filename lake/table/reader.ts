@@ -7,7 +7,7 @@ import type { Session } from '../duck.js';
 import { toLong } from '../format/json.js';
 import type { ContentFile } from '../format/manifest.js';
 import { currentSnapshot, type Field, findSnapshot, type Snapshot } from '../format/metadata.js';
-import { conditionsOf, constantIn } from '../format/pruning.js';
+import { boundsOf, conditionsOf, constantIn } from '../format/pruning.js';
 import { scalarOf } from '../format/values.js';
 import { type RawSql, sql } from '../sql.js';
 import type { DataFile, Filter, ReadableTable, Scalar } from '../types.js';
@@ -61,6 +61,13 @@ export class TableReader implements ReadableTable {
       return value === undefined ? [] : [[field.name, value === null ? null : scalarOf(field.type, value)]];
     });
     return Object.fromEntries(constants);
+  }
+
+  rangeOf(file: DataFile, column: string): [least: number, most: number] | undefined {
+    const field = this.fields.find(({ name }) => name === column);
+    if (!field || (file as ContentFile).metrics[field.id]?.nulls !== 0) return undefined;
+    const [least, most] = boundsOf(file as ContentFile, field);
+    return typeof least === 'number' && typeof most === 'number' ? [least, most] : undefined;
   }
 
   async scan(session: Session, filter?: Filter): Promise<RawSql> {

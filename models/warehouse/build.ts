@@ -85,9 +85,10 @@ function starParameters(batch: Batch, star: Star): QueryParameters {
 
 async function energyTotals(batch: Batch, star: Star): Promise<RawSql> {
   const { dense, rest } = await energyReadings(batch, star);
-  const totals = [...dense, { readings: rest, constants: sql`local_date, source` }].map(
-    ({ readings, constants }) =>
-      sql`SELECT ${constants}, device_id, count(*) AS row_count, sum(COLUMNS('_wh$')) FROM ${readings} GROUP BY ALL`,
+  const totals = [...dense, { readings: rest, keys: sql`device_id, local_date, source` }].map(
+    ({ readings, keys }) =>
+      sql`SELECT ${keys}, count(*) AS row_count, sum(COLUMNS('_wh$')) FROM ${readings}
+        GROUP BY ALL HAVING row_count > 0`,
   );
   return batch.session.materialize(joinSql(totals, ' UNION ALL BY NAME '));
 }

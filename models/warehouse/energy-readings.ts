@@ -7,10 +7,12 @@ import type { Star } from './stars.js';
 
 const DENSE_ROWS = 50_000;
 const DENSE_DURATION_US = 1_000_000;
+/** Up to this many devices are each summed alone. The scanner gives each row groups of its own, so the rest are skipped. */
+const DEVICES_APART = 8;
 
 export interface EnergyReadings {
-  /** Many readings, with `source`, `local_date`, `duration_us` and `span_s` as a select list of constants. */
-  dense: { readings: RawSql; constants: RawSql }[];
+  /** Many readings, with a select list of `device_id`, `source`, `local_date`, `duration_us` and `span_s`, mostly constants. */
+  dense: { readings: RawSql; keys: RawSql }[];
   rest: RawSql;
 }
 
@@ -30,9 +32,23 @@ export async function energyReadings(batch: Batch, star: Star): Promise<EnergyRe
   const groups = groupBy(files, (file) => constantsOf(table, file)?.text);
   const dense: EnergyReadings['dense'] = [];
   for (const [constants, members] of groups) {
-    if (constants) dense.push({ readings: await read(members), constants: raw(constants) });
+    if (!constants) continue;
+    const readings = await read(members);
+    const ids = deviceIdsIn(table, members, star.rawDeviceColumn);
+    if (!ids) dense.push({ readings, keys: sql`device_id, ${raw(constants)}` });
+    for (const id of ids ?? []) {
+      const keys = sql`${id} AS device_id, ${raw(constants)}`;
+      dense.push({ readings: sql`(FROM ${readings} WHERE device_id = ${id})`, keys });
+    }
   }
   return { dense, rest: await read(groups.get(undefined) ?? []) };
+}
+
+/** Every id that the files' bounds allow, if those are few. */
+function deviceIdsIn(table: Table, files: DataFile[], column: string): number[] | undefined {
+  const ends = files.flatMap((file) => table.rangeOf(file, column) ?? [Number.NaN]);
+  const [least, most] = [Math.min(...ends), Math.max(...ends)];
+  return most - least < DEVICES_APART ? Array.from({ length: most - least + 1 }, (_, at) => least + at) : undefined;
 }
 
 function constantsOf(table: Table, file: DataFile): RawSql | undefined {

@@ -26,8 +26,8 @@ async function slotsFromRaw(batch: Batch, star: Star): Promise<RawSql> {
     return model('warehouse/battery_slots', { readings: await batch.raw(batteryReadings) });
   const { dense, rest } = await energyReadings(batch, star);
   const groups = [model('warehouse/reading_groups', { readings: rest })];
-  for (const { readings, constants } of dense) {
-    const quick = await batch.session.materialize(model('warehouse/dense_reading_groups', { readings, constants }));
+  for (const { readings, keys } of dense) {
+    const quick = await batch.session.materialize(model('warehouse/dense_reading_groups', { readings, keys }));
     const straddling = sql`FROM ${quick} WHERE slot_start(first_reading_at) <> slot_start(last_reading_at) LIMIT 1`;
     const isRight = (await batch.session.rows(straddling)).length === 0;
     groups.push(isRight ? sql`(FROM ${quick})` : model('warehouse/reading_groups', { readings }));

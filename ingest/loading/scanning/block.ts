@@ -37,8 +37,11 @@ export interface ScannedStretch {
   isInOrder: boolean;
   /** How many readings follow the one before by exactly the step. */
   rowsAtStep: number;
-  group: RowGroup;
+  groups: RowGroup[];
 }
+
+/** A device with this many rows gets a row group of its own, which a query about another can skip. */
+const ROWS_FOR_OWN_GROUP = 30_000;
 
 let outputsWh = new Float64Array(0);
 
@@ -50,11 +53,14 @@ export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): Sc
     const date = dateOfEpochDay(readings.epochDay);
     const batches = batchesOf(readings, date, request);
     if (batches.length === 0) return undefined;
-    const group = encodeRowGroup(request.columns, batches);
-    const time = group.columns.find(({ name }) => name === 'timestamp');
-    const [rowCount, firstUs, lastUs] = [readings.instantsUs.length, Number(time?.min), Number(time?.max)];
+    const areApart = batches.every((batch) => batch.rowCount >= ROWS_FOR_OWN_GROUP);
+    const together = areApart ? batches.map((batch) => [batch]) : [batches];
+    const groups = together.map((some) => encodeRowGroup(request.columns, some));
+    const times = groups.flatMap((group) => group.columns.filter(({ name }) => name === 'timestamp'));
+    const ends = times.flatMap(({ min, max }) => [Number(min), Number(max)]);
+    const [rowCount, firstUs, lastUs] = [readings.instantsUs.length, Math.min(...ends), Math.max(...ends)];
     const [isInOrder, rowsAtStep] = [areRising(readings), countSteps(readings.instantsUs, request.stepUs)];
-    stretches.push({ date, rowCount, firstUs, lastUs, isInOrder, rowsAtStep, group });
+    stretches.push({ date, rowCount, firstUs, lastUs, isInOrder, rowsAtStep, groups });
   }
   return days && stretches;
 }
