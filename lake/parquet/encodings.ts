@@ -143,8 +143,9 @@ function boundsOf(values: Float64Array): { min: number; max: number } {
 /** Deals the bytes of the words into four planes. Four words at a time take half as long as one by one. */
 function splitWords(words: Int32Array, count: number, target: Uint8Array): void {
   const view = new DataView(target.buffer, target.byteOffset);
-  let at = 0;
-  for (; at + 4 <= count; at += 4) {
+  const odd = count % 4;
+  for (let at = 0; at < 4 * odd; at++) target[(at % 4) * count + (at >> 2)] = (words[at >> 2] as number) >>> (8 * (at % 4));
+  for (let at = odd; at < count; at += 4) {
     const a = words[at] as number;
     const b = words[at + 1] as number;
     const c = words[at + 2] as number;
@@ -157,8 +158,5 @@ function splitWords(words: Int32Array, count: number, target: Uint8Array): void 
     view.setInt32(count + at, (oddAb & 0xffff) | (oddCd << 16), true);
     view.setInt32(2 * count + at, (evenAb >>> 16) | (evenCd & ~0xffff), true);
     view.setInt32(3 * count + at, (oddAb >>> 16) | (oddCd & ~0xffff), true);
-  }
-  for (; at < count; at++) {
-    for (let plane = 0; plane < 4; plane++) target[plane * count + at] = (words[at] as number) >>> (8 * plane);
   }
 }
