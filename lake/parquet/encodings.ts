@@ -144,7 +144,8 @@ function boundsOf(values: Float64Array): { min: number; max: number } {
 function splitWords(words: Int32Array, count: number, target: Uint8Array): void {
   const view = new DataView(target.buffer, target.byteOffset);
   const odd = count % 4;
-  for (let at = 0; at < 4 * odd; at++) target[(at % 4) * count + (at >> 2)] = (words[at >> 2] as number) >>> (8 * (at % 4));
+  for (let at = 0; at < 4 * odd; at++)
+    target[(at % 4) * count + (at >> 2)] = (words[at >> 2] as number) >>> (8 * (at % 4));
   for (let at = odd; at < count; at += 4) {
     const a = words[at] as number;
     const b = words[at + 1] as number;

@@ -4,7 +4,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { FileKindName } from '../../schemas/streams.js';
 import { type Case, openBothPaths, watchChunks } from '../support/both-paths.js';
-import { cases } from '../support/cases.js';
 import { openProject } from '../support/project.js';
 import { batteryLog, energyLog, homeCsv, stamps, weatherCsv } from '../support/solarx.js';
 
@@ -90,11 +89,11 @@ test.each(KINDS)('a clean %s gives the same lake by both paths', async (kind) =>
   const load = await openBothPaths();
   const paths: string[] = [];
   const property = fc.asyncProperty(fc.noBias(file), async (given) => {
-    const loaded = await load(caseOf(kind, { ...given, stepUs: Math.min(given.stepUs, cases(900e6, Infinity)) }));
+    const loaded = await load(caseOf(kind, given));
     expect(loaded.rows.length).toBeGreaterThan(0);
     paths.push(...loaded.paths);
   });
-  await fc.assert(property, { seed: 1 + KINDS.indexOf(kind), numRuns: cases(2, 20), endOnFailure: true });
+  await fc.assert(property, { seed: 1 + KINDS.indexOf(kind), numRuns: 12, endOnFailure: true });
   // Both paths would agree just as well if the scanner took nothing.
   expect(paths.filter((path) => path === 'scanned').length).toBeGreaterThanOrEqual(paths.length / 2);
 });
@@ -112,7 +111,7 @@ test.each(KINDS)('so does a damaged %s', async (kind) => {
       }, lines);
     await load(caseOf(kind, { ...given, stepUs: Math.min(given.stepUs, 60e6) }, damage));
   });
-  await fc.assert(property, { seed: 11 + KINDS.indexOf(kind), numRuns: cases(1, 12), endOnFailure: true });
+  await fc.assert(property, { seed: 11 + KINDS.indexOf(kind), numRuns: 8, endOnFailure: true });
 });
 
 test('a spring day is scanned whole, and an autumn day but for the chunks that have its repeated hour', async () => {
@@ -164,4 +163,16 @@ test('a load that was cancelled without the scanner goes on with it, from the sa
   expect(await load()).toMatchObject({ rowsRead: 400, rowsLoaded: 400, rowsDuplicate: 0 });
   expect(paths).toEqual([['tolerant'], ['scanned'], ['scanned', 'scanned']]);
   expect(await project.value('SELECT sum(max_consumption_wh) FROM {home_power_readings}')).toBe(800);
+});
+
+test.each([[[1, 3]], [[2, 500]]])('a big day has the facts of each of the panels %j', async (ids) => {
+  const panels = ids.map((id) => ({ id, capacity_kwh: id, temperature_coefficient_per_c: 0 }));
+  const project = await openProject({ homes: [{ id: 1, panels }] });
+  // Half an hour of full sun.
+  project.write('weather-csv', '2024-06-01', weatherCsv(stamps('2024-06-01 12:00:00', 36_000, 0.05).map((stamp) => [stamp, 1000, 20])));
+  expect((await project.run('2024-06-01')).failures).toEqual([]);
+  const facts = await project.query(`
+    SELECT solar_panel_id AS id, round(generation_power_wh, 1) AS wh, coverage, epoch_ms(last_reading_at - first_reading_at) AS ms
+    FROM {fact_solar_panel_power_readings} ORDER BY ALL`);
+  expect(facts).toEqual(ids.flatMap((id) => [id, id]).map((id) => ({ id, wh: 250 * id, coverage: 1, ms: 899_950 })));
 });

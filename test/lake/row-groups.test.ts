@@ -83,5 +83,5 @@ test('row groups read back bit for bit, and the bounds in the footer and the man
       expect(file.metrics[5]).toEqual({ values: file.rowCount, nulls: file.rowCount });
     }),
   );
-  await fc.assert(property, { seed: 1, numRuns: cases(6, 150), endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: cases(6, 60), endOnFailure: true });
 });

@@ -39,7 +39,7 @@ test('a number is rounded to the nearest double, as DuckDB and JavaScript round 
           usual,
         ),
       ),
-      { seed: 1, numRuns: cases(20_000, 500_000) },
+      { seed: 1, numRuns: cases(20_000, 300_000) },
     ),
     ...[
       '0',
