@@ -169,7 +169,11 @@ test.each([[[1, 3]], [[2, 500]]])('a big day has the facts of each of the panels
   const panels = ids.map((id) => ({ id, capacity_kwh: id, temperature_coefficient_per_c: 0 }));
   const project = await openProject({ homes: [{ id: 1, panels }] });
   // Half an hour of full sun.
-  project.write('weather-csv', '2024-06-01', weatherCsv(stamps('2024-06-01 12:00:00', 36_000, 0.05).map((stamp) => [stamp, 1000, 20])));
+  project.write(
+    'weather-csv',
+    '2024-06-01',
+    weatherCsv(stamps('2024-06-01 12:00:00', 36_000, 0.05).map((stamp) => [stamp, 1000, 20])),
+  );
   expect((await project.run('2024-06-01')).failures).toEqual([]);
   const facts = await project.query(`
     SELECT solar_panel_id AS id, round(generation_power_wh, 1) AS wh, coverage, epoch_ms(last_reading_at - first_reading_at) AS ms

@@ -105,8 +105,9 @@ test.each(FORMATS)(
     expect(accepted.length).toBeGreaterThan(line.length);
     const tolerant = await read(kind, head + accepted.join(''));
     expect(tolerant.rejects).toEqual([]);
-    const asText = (all: unknown[][]) =>
-      all.map((row) => String(row.map((value) => (Object.is(value, -0) ? '-0' : value)).sort()));
+    // DuckDB's client drops a byte-order mark at the start of a string that it reads back.
+    const textOf = (value: unknown) => (Object.is(value, -0) ? '-0' : String(value).replace(/^\ufeff/, ''));
+    const asText = (all: unknown[][]) => all.map((row) => String(row.map(textOf).sort()));
     expect(asText(rows)).toEqual(asText(tolerant.rows));
   },
 );
