@@ -17,8 +17,9 @@ const NAMES = [
   'dezember december decembre diciembre dicembre dezembro',
 ].map((names) => names.split(' '));
 
+/** By how it starts in those languages, or how it ends in the Nordic ones. */
 const WEEKDAY =
-  /^(?:m[oai]|d[iou]|fr|s[aoe]|w[oe]|vr|z[ao]|lu|me|j[eu]|v[ei]|gi|te|qu|sá)(?:\p{L}{0,8}(?:-feira)?)\.?,? +(?=\d{1,4}(?:[-./]\d\d?[-./]\d|\S{0,2} (?:de )?\p{L}{3}))/iu;
+  /^(?:(?:m[oai]|d[iou]|fr|s[aoe]|w[oe]|vr|z[ao]|lu|me|j[eu]|v[ei]|gi|te|qu|sá)\p{L}{0,8}(?:-feira)?|\p{L}{3,6}(?:dag|tai|viikko))\.?,? +(?=\d{1,4}(?:[-./]\d\d?[-./]\d|\S{0,2} (?:de )?\p{L}{3}))/iu;
 const DAY_MONTH_YEAR =
   /^(\d\d?)(?:er|[º°]|st|nd|rd|th)?[-./ ]*(?:de )?(\p{L}{3,})\.?[-/, ]*(?:del? )?(\d{4}|\d\d)(?!\d|:)/iu;
 const MONTH_DAY_YEAR = /^(\p{L}{3,})\.? (\d\d?)(?:st|nd|rd|th)?,? (\d{4})/iu;

@@ -10,7 +10,7 @@ import { type Column, measureOf, survivors } from './column.js';
 import { neverStops } from './day.js';
 import { draftsOf } from './drafts.js';
 import { judge } from './judge.js';
-import { fitsAHome, powerWarnings, settleMeasures, unitOf } from './measures.js';
+import { doubtTinyReadings, fitsAHome, powerWarnings, settleMeasures, unitOf } from './measures.js';
 import { isCalendarPart, isId, type Proposal, proposalsOf, traceOf } from './proposals.js';
 import { isWrittenNegative, likelyRoles } from './roles.js';
 import { timesOf } from './times.js';
@@ -69,6 +69,7 @@ export function decide(context: Context, markOf: (series: Series[]) => DecimalMa
   for (const column of read.filter((one) => mayBeGas && !one.stated && !unitOf(one, context) && !neverStops(one))) {
     column.doubt ??= 'its unit is missing, and nothing says that it is electricity';
   }
+  doubtTinyReadings(read, context);
   // Numbers that are unclear are asked about first, since every other doubt may come from them.
   if (!mark && !decimal) markOf(read.map(({ series }) => series));
   if (read.some(({ doubt }) => doubt)) throw questionOf(read, columns, context);

@@ -150,6 +150,20 @@ function fittingMeasures(column: Column, unitless: Column[], { format }: Context
   return preferences.reduce(survivors, column.measures);
 }
 
+/** A column with no unit that is too small for a home even in kWh may be in MWh, as some inverters' counters are. */
+export function doubtTinyReadings(read: Column[], context: Context): void {
+  const isTiny = (column: Column): boolean => highW(column, measureOf(column)) < LEAST_IN_A_DAY_W;
+  for (const column of read) {
+    const [{ trace, roles }, { kind, unit }] = [column, measureOf(column)];
+    // Beside panels and a battery, a home may really draw next to nothing from the grid.
+    const isNeverTiny = roles[0] === 'solar' || roles[0] === 'home' || (roles[0] !== 'load' && read.every(isTiny));
+    if (unitOf(column, context) || !unit.startsWith('k') || !trace.coversADay || !trace.isLifelike) continue;
+    if (!isNeverTiny || !isTiny(column)) continue;
+    column.doubt ??= `its unit is missing, and even in ${unit} it would stay under ${LEAST_IN_A_DAY_W} W`;
+    column.measures.unshift({ kind, unit: kind === 'power' ? 'MW' : 'MWh' });
+  }
+}
+
 /** Power that is headed kWh cannot be told from a large home, so the owner is told what the heading implies. */
 export function powerWarnings(columns: Column[], { format, mapping, arrayW }: Context): string[] {
   if (format || mapping.max_power) return [];

@@ -152,6 +152,14 @@ describe('a question is asked of', () => {
       file({ 'Export kWh': (row) => rounded(home(row) - solar(row)) }),
       /both signs/,
     ],
+    [
+      'a counter with no unit that only MWh fits',
+      file({ entity_id: () => 'sensor.solar_energy', state: (row) => counted(solar)(row) / 1000 }).replace(
+        'time',
+        'last_changed',
+      ),
+      /even in kWh.*likeliest first: solar:lifetime:MWh/s,
+    ],
     ['days that may be use or solar', daily({ kWh: times(20, home) }), /nothing says what/],
     [
       '"delivered" beside "consumed"',
