@@ -4,6 +4,7 @@ import { counted } from '../../common/text.js';
 import { createStorage } from '../../lake/storage/index.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
 import { CONFIG_FILE, selectHome } from '../../schemas/config/project.js';
+import { flowsOf, STATE_OF_CHARGE, signOf } from '../../schemas/flows.js';
 import { sourcesOf } from '../../schemas/live/sources.js';
 import { readProjectConfig } from '../../sources/config.js';
 import { type LivePlace, listLiveFiles, liveLocation } from '../../sources/live/place.js';
@@ -11,7 +12,7 @@ import { type Sample, sampleSources } from '../../sources/live/sample.js';
 import { clockText, quietText, sourceStatuses } from '../../sources/live/state.js';
 import type { Format } from '../options.js';
 import { printImport } from '../output/import.js';
-import { tell } from '../output/messages.js';
+import { tell, warn } from '../output/messages.js';
 import { printRows } from '../output/rows.js';
 import { type RunOptions, withRunner } from '../run-workflow.js';
 
@@ -57,7 +58,15 @@ export async function live(options: LiveOptions): Promise<void> {
   // A note is a sentence or two, which a table has no room for.
   await printRows(rows, options.format, options.format === 'table' ? columns : [...columns, 'note']);
   for (const { source, note } of options.format === 'table' ? rows : []) if (note) tell(`${source}: ${note}`);
+  for (const { home } of options.once ? listened : []) warnOfUnmeteredBattery(home);
   if (options.once && rows.some(({ value }) => value === undefined)) process.exitCode = 1;
+}
+
+function warnOfUnmeteredBattery({ id, live }: HomeConfig): void {
+  const roles = sourcesOf(live).map(({ role }) => role);
+  const isMetered = roles.some((role) => role === 'home' || flowsOf('battery').some((flow) => signOf(flow, role) !== 0));
+  if (isMetered || !roles.includes(STATE_OF_CHARGE)) return;
+  warn(`Home ${id} has a state of charge but no source of the battery's energy, so charging will count as the home's use.`);
 }
 
 type Row = Omit<Sample, 'source' | 'atMs'> & Record<string, unknown>;

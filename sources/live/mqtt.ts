@@ -10,7 +10,7 @@ import { type ListenOptions, loginOf, reasonOf, type Sink } from './connection.j
 const RECONNECT_MS = 2000;
 const SESSION_SECONDS = 30 * 86_400;
 /** The most that a broker may send before it has an acknowledgement, so the most that it may send again. */
-export const MOST_UNACKNOWLEDGED = 10_000;
+const MOST_UNACKNOWLEDGED = 10_000;
 /** A broker stops sending while it waits, often after 20 messages, and those behind would then get a late time. */
 const ACKNOWLEDGE_AFTER = { ms: 200, messages: 10 };
 /** If this process has not run for so long, what it reads next has been waiting. */
