@@ -11,6 +11,7 @@ const OTHER_PROJECTS = ['test/{faults,interop}/**', REAL_DATA];
 const SLOW = [
   'test/activities/{corrections,day,nothing-lost,scanner,unneeded-files}.test.ts',
   'test/activities/imports/{any-order,cases,corrections,inbox,large-files,promises}.test.ts',
+  'test/activities/live.test.ts',
   'test/cli/time-travel.test.ts',
   'test/facilities/{command,forecast,gold,pitfalls,refusals,temporal}.test.ts',
   'test/lake/{older-rules,processes}.test.ts',

@@ -1,4 +1,4 @@
-import { type LiveLoad, loadLiveFiles } from '../ingest/live/load.js';
+import { type LiveLoad, type LoadOptions, loadLiveFiles } from '../ingest/live/load.js';
 import { KeyedMutex } from '../lake/concurrency.js';
 import type { HomeConfig } from '../schemas/config/home.js';
 import { listen } from '../sources/live/listen.js';
@@ -23,7 +23,7 @@ export interface LiveTasks {
   /** Sees that the home's sources are listened to, until the signal is aborted. Null when it has none. */
   listenToSources: Task<{ home?: number | undefined }, Heard | null>;
   stopListening: Task<object, void>;
-  loadLiveReadings: Task<{ home?: number | undefined; isThorough?: boolean | undefined }, LiveLoad & { home: number }>;
+  loadLiveReadings: Task<LoadOptions & { home?: number | undefined }, LiveLoad & { home: number }>;
 }
 
 interface Listener {
@@ -94,8 +94,8 @@ export function createLiveTasks(dependencies: Dependencies): LiveTasks {
       for (const listener of startedBy(signal)) await listener.stop();
     },
 
-    loadLiveReadings: homeTask(dependencies, async (scope, { isThorough = false }) => {
-      const load = await inTurnWithImports(scope, () => loadLiveFiles(scope, isThorough));
+    loadLiveReadings: homeTask(dependencies, async (scope, options) => {
+      const load = await inTurnWithImports(scope, () => loadLiveFiles(scope, options));
       return { ...load, home: scope.home.id, failures: load.failures.slice(0, MOST_FAILURES_KEPT) };
     }),
   };

@@ -1,5 +1,5 @@
 import { mkdir, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connectAsync } from 'mqtt';
 import { tell } from '../../cli/output/messages.js';
@@ -20,8 +20,9 @@ import { shiftedClock, type Up, withUp } from '../up.js';
 import { addWeekOfSnapshots } from './stream/snapshots.js';
 
 const STEP_MS = 10_000;
-const BATCH_MS = 75_000;
-const LOADS_PER_REPEAT = 2;
+const BATCH_MS = 80_000;
+/** Three repeats take in a thinning of the snapshots, and a load that does all the bookkeeping. */
+const LOADS_PER_REPEAT = 4;
 /** The first loads also make the tables, or take in the day so far. */
 const WARM_UP_LOADS = 2;
 /** The audits and the ledger follow the facts. */
@@ -46,6 +47,8 @@ function valuesAt(step: number): number[] {
 function solarWhBy(step: number): number {
   return 4 * step + Math.floor(3 * Math.abs((Math.sin(step * 78.233) * 43_758.5453) % 1));
 }
+
+type Totals = Record<'atMs' | 'worker' | 'server', number>;
 
 interface Outcome {
   latenciesS: number[];
@@ -142,7 +145,7 @@ async function follow(
   const lake = await openLake({ projectFolder: project.folder, readOnly: true, duck: { threads: 1 } });
   const waiting: { sentMs: number; solarWh: number }[] = [];
   const latenciesS: number[] = [];
-  const totals: Promise<{ atMs: number; worker: number; server: number }>[] = [];
+  const totals: Promise<Totals>[] = [];
   const startedMs = Date.now();
   try {
     for (let step = firstStep; totals.length < WARM_UP_LOADS + LOADS_PER_REPEAT * repeats; await sleep(1000)) {
@@ -155,7 +158,7 @@ async function follow(
       const built = waiting.splice(0, 1 + waiting.findIndex(({ solarWh }) => solarWh === builtWh));
       if (built.length === 0) continue;
       if (totals.length >= WARM_UP_LOADS) latenciesS.push(...built.map(({ sentMs }) => (Date.now() - sentMs) / 1000));
-      totals.push(sleep(SETTLE_MS).then(() => ({ atMs: Date.now(), ...up.bytesWritten() })));
+      totals.push(sleep(SETTLE_MS).then(() => totalsOf(project, up)));
     }
     const [first, ...later] = (await Promise.all(totals)).slice(WARM_UP_LOADS - 1);
     const last = later.at(-1);
@@ -167,6 +170,14 @@ async function follow(
   } finally {
     await lake.close();
   }
+}
+
+function totalsOf({ folder }: Project, up: Up): Totals {
+  const { worker, server } = up.bytesWritten();
+  tell(
+    `  ${basename(folder)}: ${Math.round(worker / 1000)} kB by the worker so far, ${Math.round(server / 1000)} by the server`,
+  );
+  return { atMs: Date.now(), worker, server };
 }
 
 function builtSolarWh(lake: Lake): Promise<number> {

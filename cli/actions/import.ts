@@ -11,6 +11,7 @@ import type { HomeScope } from '../../ingest/scope.js';
 import { joinLocation } from '../../lake/storage/index.js';
 import { type CorrectionChange, type CorrectionFlags, changeOfFlags } from '../../schemas/imports/corrections.js';
 import { IMPORTS_FOLDER, type ImportRequest } from '../../schemas/imports/request.js';
+import { liveFolder } from '../../schemas/live/sources.js';
 import { fileKindsOf } from '../../schemas/streams.js';
 import { stateZone } from '../../sources/imports/home-zone.js';
 import { knownFormats } from '../../sources/imports/known-formats.js';
@@ -67,7 +68,7 @@ export async function importPaths(paths: string[], options: ImportOptions): Prom
 
 async function prepare(scope: HomeScope, paths: string[], options: ImportOptions): Promise<Work> {
   const mapping = await mappingOfFlags(options);
-  const ownFolders = [IMPORTS_FOLDER, ...fileKindsOf({}).map(({ folder }) => folder)];
+  const ownFolders = [IMPORTS_FOLDER, liveFolder(scope.home.id), ...fileKindsOf({}).map(({ folder }) => folder)];
   const avoided = [scope.lake.location, ...ownFolders.map((name) => joinLocation(scope.dataLocation, name))];
   const { files, skipped, tables, ...found } = await findFiles(scope.lake, paths, avoided);
   if (skipped.length > 0) tell(`Skipped ${counted(skipped.length, 'file')} of other kinds, such as ${skipped[0]}.`);

@@ -64,9 +64,13 @@ export async function live(options: LiveOptions): Promise<void> {
 
 function warnOfUnmeteredBattery({ id, live }: HomeConfig): void {
   const roles = sourcesOf(live).map(({ role }) => role);
-  const isMetered = roles.some((role) => role === 'home' || flowsOf('battery').some((flow) => signOf(flow, role) !== 0));
+  const isMetered = roles.some(
+    (role) => role === 'home' || flowsOf('battery').some((flow) => signOf(flow, role) !== 0),
+  );
   if (isMetered || !roles.includes(STATE_OF_CHARGE)) return;
-  warn(`Home ${id} has a state of charge but no source of the battery's energy, so charging will count as the home's use.`);
+  warn(
+    `Home ${id} has a state of charge but no source of the battery's energy, so charging will count as the home's use.`,
+  );
 }
 
 type Row = Omit<Sample, 'source' | 'atMs'> & Record<string, unknown>;

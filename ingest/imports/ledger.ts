@@ -23,7 +23,8 @@ const LINE_MODULUS = 1_000_003;
 export interface LedgerChanges {
   isNeeded: boolean;
   recordRejects(session: Session): Promise<void>;
-  recordDaysAndFiles(): Promise<void>;
+  recordDays(): Promise<void>;
+  recordFiles(): Promise<void>;
 }
 
 export class ImportLedger {
@@ -66,12 +67,13 @@ export class ImportLedger {
     return {
       isNeeded: dayChange.keys.length + fileChange.keys.length + rejectIds.size > 0,
       recordRejects: (session): Promise<void> => this.recordRejects({ ...this.scope, session }, files, rejectIds),
-      recordDaysAndFiles: async (): Promise<void> => {
+      recordDays: async (): Promise<void> => {
         const { ledger } = this;
         await ledger.replaceSome(loadDays, 'local_date', dayChange.keys, ledger.rowsOf(loadDays, dayChange.rows));
-        await ledger.replaceSome(loads, 'file', fileChange.keys, ledger.rowsOf(loads, fileChange.rows));
         this.days = days;
       },
+      recordFiles: (): Promise<void> =>
+        this.ledger.replaceSome(loads, 'file', fileChange.keys, this.ledger.rowsOf(loads, fileChange.rows)),
     };
   }
 

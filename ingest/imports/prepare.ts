@@ -2,8 +2,6 @@
 
 import { InputError } from '../../common/errors.js';
 import { mapConcurrently } from '../../lake/concurrency.js';
-import type { Session } from '../../lake/duck.js';
-import { exactPath, sql } from '../../lake/sql.js';
 import { isInside, resolveLocation } from '../../lake/storage/locations.js';
 import { type CorrectionChange, changed } from '../../schemas/imports/corrections.js';
 import type { ImportMapping } from '../../schemas/imports/mapping.js';
@@ -23,8 +21,7 @@ import { withHistory } from './corrections.js';
 import { History, type SpanSink } from './history/history.js';
 import { Summaries } from './history/summaries.js';
 import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
-import type { StagedRows } from './staging/stage.js';
-import { type Refusal, stageFiles } from './staging/stage-files.js';
+import { type Refusal, stageForSession } from './staging/stage-files.js';
 import { accountedFiles, type ImportSummary, summarize } from './summary.js';
 
 export interface Prepared {
@@ -151,17 +148,12 @@ export async function previewFiles(
   change?: CorrectionChange,
   sink: SpanSink = async () => [],
 ): Promise<{ summary: ImportSummary; failures: string[]; refusals: Refusal[] }> {
-  const keep = async (session: Session, { values }: StagedRows): Promise<string> => {
-    const path = scope.session.scratchPath('.parquet');
-    await session.run(sql`COPY ${values} TO ${path} (FORMAT parquet)`);
-    return exactPath(path);
-  };
-  const read = await stageFiles(scope, files, { open: openAtOrigin, keep });
+  const read = await stageForSession(scope, files, openAtOrigin);
   const corrected = withHistory(read.files, await listImportedFiles(scope)).map((file) =>
     change ? { ...file, corrections: changed(file.corrections, change) } : file,
   );
   const history = await History.open(scope, {
-    source: async () => sql`read_parquet([${read.kept}])`,
+    source: async () => read.values,
     files: corrected,
     summaries: Summaries.none(),
     inputsOfFile: inputsOfFiles(corrected, scope.home),

@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { dateOfEpochDay, epochDayOf, type LocalDate, sortedDates } from '../../common/dates.js';
 import { sideBySide } from '../../common/side-by-side.js';
-import type { RawSql } from '../../lake/sql.js';
+import { type RawSql, sql } from '../../lake/sql.js';
 import type { ImportRequest } from '../../schemas/imports/request.js';
 import { importedValues } from '../../schemas/tables/imports.js';
 import type { HomeScope } from '../scope.js';
@@ -22,10 +22,21 @@ export interface Published {
   dates: LocalDate[];
 }
 
+/**
+ * Later versions of listed files, whose values are not stored. Their raw rows, days and rejects are written, but neither
+ * `loads` nor the summaries, so the next import of the home goes back to what is stored unless it reads those files.
+ */
+export interface Ahead {
+  files: ImportedFile[];
+  /** A query that any session can run. */
+  values: RawSql;
+}
+
 /** Brings the raw tables and the ledger in line with `imported_values`. */
 export async function publishImports(
   scope: HomeScope,
   { add, repeat, corrections }: ImportRequest,
+  ahead?: Ahead,
 ): Promise<Published> {
   const added = new Set(add.map(({ file }) => file));
   const requested = new Set([...added, ...repeat]);
@@ -34,7 +45,8 @@ export async function publishImports(
   for (let imported = await listImportedFiles(scope); ; ) {
     const ledger = await ImportLedger.read(scope);
     for (const day of ledger.rolledBackDays(requested)) doubted.add(day);
-    const { history, files, hasChanged } = await publish(scope, imported, ledger, doubted);
+    const current = imported.map((old) => ahead?.files.find(({ file }) => file === old.file) ?? old);
+    const { history, files, hasChanged } = await publish(scope, current, ledger, doubted, ahead);
     const reported = files.filter(({ file }) => added.has(file) || (corrections && requested.has(file)));
     if (hasChanged) summary = await summarize(scope, history, reported, files);
     // Another worker's import may have landed meanwhile, and its days may have been written over.
@@ -50,6 +62,7 @@ async function publish(
   imported: ImportedFile[],
   ledger: ImportLedger,
   doubted: Set<StreamDay>,
+  ahead: Ahead | undefined,
 ): Promise<{ history: History; files: AccountedFile[]; hasChanged: boolean }> {
   const summaries = await Summaries.read(scope);
   const underWay = summaries.shelf<StreamDay[]>('writing');
@@ -57,7 +70,7 @@ async function publish(
   const panels = panelsOf(imported, scope.home);
   const inputsOfFile = inputsOfFiles(imported, scope.home, panels);
   const history = await History.open(scope, {
-    source: await storedValues(scope),
+    source: await valuesOf(scope, ahead),
     files: imported,
     summaries,
     inputsOfFile,
@@ -82,24 +95,29 @@ async function publish(
 
   // Noted first, so that after a crash these days are written again even if the files have gone back to what they were.
   if (unwritten.size > 0) underWay.set(randomInt(2 ** 47), '', [...unwritten]);
-  await summaries.save(scope, [underWay]);
+  if (!ahead) await summaries.save(scope, [underWay]);
   for (const day of unwritten) doubted.add(day);
   await sideBySide([
     recordPanels(scope, panels).then(() => rawRows.commit(unwritten)),
     // Reading the rejects' text is work for this thread, while DuckDB writes.
     scope.lake.duck.session((session) => changes.recordRejects(session), scope.session.signal),
   ]);
-  await changes.recordDaysAndFiles();
+  await changes.recordDays();
+  if (ahead) return { history, files, hasChanged: true };
+  await changes.recordFiles();
   underWay.keepOnly(() => false);
   await summaries.save(scope);
   return { history, files, hasChanged: true };
 }
 
 /** All from one snapshot. */
-async function storedValues({ lake, home }: HomeScope): Promise<ValueSource> {
+async function valuesOf({ lake, home }: HomeScope, ahead: Ahead | undefined): Promise<ValueSource> {
   const table = await lake.table(importedValues);
   return async (session, period): Promise<RawSql> => {
     const [from, before] = [period?.fromMs, period?.toMs].map((ms) => ms && new Date(ms).toISOString());
-    return table.scanFiles(session, await table.files({ home_id: home.id, timestamp: { from, before } }));
+    const stored = await table.scanFiles(session, await table.files({ home_id: home.id, timestamp: { from, before } }));
+    if (!ahead?.files.length) return stored;
+    const ids = ahead.files.map(({ file_id }) => file_id);
+    return sql`(FROM ${stored} WHERE file_id NOT IN (${ids}) UNION ALL BY NAME FROM ${ahead.values})`;
   };
 }

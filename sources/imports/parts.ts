@@ -1,6 +1,7 @@
 // A large text file whose lines each stand alone is decided from a sample and read in parts, each below its header.
 import { InputError } from '../../common/errors.js';
 import { joinSql, type RawSql, sql } from '../../lake/sql.js';
+import { isLiveFile } from '../live/file.js';
 import { Ambiguity } from '../text/ambiguity.js';
 import { LINE_FEED, wideEncodingOf } from '../text/encoding.js';
 import { isGzip } from '../text/gzip.js';
@@ -32,6 +33,8 @@ export interface Part {
 export async function isLargeText(bytes: Bytes): Promise<boolean> {
   if (bytes.length <= PART_SIZE.largestWholeFileBytes) return false;
   const start = await bytes.read(0, 4096);
+  // What a live reading stands for depends on the lines around it.
+  if (isLiveFile(start)) return false;
   const isDocument = /^\W*?[{<]|^\s*\[\s*[[{]/.test(start.toString('utf8', 0, 16));
   return !isGzip(start) && !wideEncodingOf(start) && !start.includes(0) && start.includes(LINE_FEED) && !isDocument;
 }

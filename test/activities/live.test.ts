@@ -35,7 +35,16 @@ test('files load as they grow, rebuild a lake with no config, and a later export
   await send(0, 30);
   expect(await loadLive(project)).toMatchObject({ solar: 600, import: 310 });
   await send(31, 60);
-  const totals = await loadLive(project);
+  const before = await project.snapshots();
+  const totals = await loadLive(project, { mayRunAhead: true });
+  const ahead = await project.snapshots();
+  const changedSince = async (old) =>
+    Object.entries(await project.snapshots()).flatMap(([name, id]) => (id === old[name] ? [] : name.split('.')[1]));
+  const bookkeeping = ['import_summaries', 'imported_files', 'imported_values', 'loads'];
+  expect((await changedSince(before)).filter((name) => bookkeeping.includes(name))).toEqual([]);
+  // The ordinary load finds the same raw rows, and only catches up.
+  expect(await loadLive(project)).toEqual(totals);
+  expect((await changedSince(ahead)).sort()).toEqual(bookkeeping);
   expect(totals).toMatchObject({ solar: 1200, import: 600, export: 0 });
   expect(
     await project.value(
@@ -55,6 +64,9 @@ test('files load as they grow, rebuild a lake with no config, and a later export
   cpSync(join(project.folder, 'data'), join(rebuilt.folder, 'data'), { recursive: true });
   expect(await loadLive(rebuilt)).toEqual(totals);
 
+  // An import goes back to the stored values, and the next load brings the rest again.
+  await send(61, 62);
+  await loadLive(project, { mayRunAhead: true });
   const portal = lines(
     'Time,PV,Import',
     '2025-06-01 09:00,1.0,0.1',
@@ -63,5 +75,5 @@ test('files load as they grow, rebuild a lake with no config, and a later export
   );
   const column = ['PV=solar:energy:kWh', 'Import=grid-import:energy:kWh'];
   await importInto(project, [[exported({ 'portal.csv': portal }), { column }]]);
-  expect(await loadLive(project)).toMatchObject({ solar: 3700, import: 700 });
+  expect(await loadLive(project)).toMatchObject({ solar: 3700, import: 720 });
 });

@@ -26,8 +26,8 @@ export const WH_BY_FLOW = `SELECT round(sum(solar_wh) FILTER (solar_basis = 'mea
   round(sum(grid_export_wh) FILTER (grid_basis = 'measured'), 3) AS export FROM {fact_energy_balance}`;
 
 /** Loads the files as a worker's batch does, and gives the Wh of each measured flow in the balance. */
-export async function loadLive(project) {
-  const { failures, changedDates: dates } = await liveDag(project.runTask, {});
+export async function loadLive(project, options = {}) {
+  const { failures, changedDates: dates } = await liveDag(project.runTask, options);
   const built = dates.length > 0 ? await warehouseDag(project.runTask, { dates, onlyPending: true }) : undefined;
   expect([...failures, ...(built?.failures ?? [])]).toEqual([]);
   return (await project.query(WH_BY_FLOW))[0];

@@ -2,6 +2,7 @@ import { sumOf } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
 import { mapConcurrently } from '../../../lake/concurrency.js';
 import type { Session } from '../../../lake/duck.js';
+import { exactPath, type RawSql, sql } from '../../../lake/sql.js';
 import type { KeptFile } from '../../../schemas/imports/request.js';
 import { importedFileId, readingSettings } from '../../../sources/imports/originals.js';
 import { PART_SIZE, PartedFile } from '../../../sources/imports/parts.js';
@@ -75,6 +76,21 @@ export async function stageFiles<Kept>(
     refusals,
     failures: refusals.map(({ error }) => error.message),
   };
+}
+
+/** As `stageFiles`, with the values kept until the scope's session ends, in a query that any session can run. */
+export async function stageForSession(
+  scope: HomeScope,
+  files: KeptFile[],
+  open: Staging<string>['open'],
+): Promise<ReadFiles<string> & { values: RawSql }> {
+  const keep = async (session: Session, { values }: StagedRows): Promise<string> => {
+    const path = scope.session.scratchPath('.parquet');
+    await session.run(sql`COPY ${values} TO ${path} (FORMAT parquet)`);
+    return exactPath(path);
+  };
+  const read = await stageFiles(scope, files, { open, keep });
+  return { ...read, values: sql`read_parquet([${read.kept}])` };
 }
 
 /** A large file is a batch of its own. */
