@@ -43,7 +43,7 @@ export interface RejectedRow {
   text: string;
 }
 
-/** A bounded part of a file, as typed rows. */
+/** A bounded part of a file. */
 export interface Chunk<S extends Scan = Scan> {
   /**
    * What the scanner made of it, or else a temporary table, good until the next chunk, in the file's order: `timestamp`

@@ -5,6 +5,7 @@ import { type ColumnValues, encodeRowGroup, type RowBatch, type RowGroup } from 
 import { modelOutput } from '../../../models/raw/panel-output.js';
 import type { Column } from '../../../schemas/table.js';
 import { type PlainForm, type PlainReadings, scanLines } from '../../../sources/scanner/scan.js';
+import { LIMITS } from '../../../sources/text/limits.js';
 import { modelledPanels } from '../../modelled-panels.js';
 import type { PanelVersion } from '../../panels.js';
 import { batchesByDevice } from './devices.js';
@@ -49,7 +50,9 @@ let outputsWh = new Float64Array(0);
 export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): ScannedStretch[] | undefined {
   const stretches: ScannedStretch[] = [];
   const days = scanLines(bytes, end, request.form);
-  for (const readings of days ?? []) {
+  // Each would take a row group, only for the file to be refused.
+  if (!days || days.length > LIMITS.daysInFile) return undefined;
+  for (const readings of days) {
     const date = dateOfEpochDay(readings.epochDay);
     const batches = batchesOf(readings, date, request);
     if (batches.length === 0) return undefined;
@@ -62,7 +65,7 @@ export function scanBlock(bytes: Buffer, end: number, request: BlockRequest): Sc
     const [isInOrder, rowsAtStep] = [areRising(readings), countSteps(readings.instantsUs, request.stepUs)];
     stretches.push({ date, rowCount, firstUs, lastUs, isInOrder, rowsAtStep, groups });
   }
-  return days && stretches;
+  return stretches;
 }
 
 function batchesOf(
