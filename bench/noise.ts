@@ -13,7 +13,7 @@ const BYTES_PER_SAMPLE = 160;
 
 /** From 0 to 1, and the same on every run. */
 function draw(column: string): RawSql {
-  return sql`hash("timestamp" || ${column}) / ${2 ** 64}`;
+  return sql`(hash("timestamp" || ${column}) / ${2 ** 64})`;
 }
 
 function noisy(column: string, least: number, most: number): RawSql {
