@@ -18,7 +18,12 @@ const heartbeatTimeout = '1 minute';
 export function followFeed(input: Parameters<MicroBatchTasks['followFeed']>[0]): Promise<{ isFinished: boolean }> {
   // With no limit on the attempts, a stream comes back soon after any outage.
   const retry = { initialInterval: '1 second', maximumInterval: '5 seconds' } as const;
-  return scheduleTask('followFeed', 'Load micro-batches', input, { heartbeatTimeout, retry });
+  // Heartbeats go on while a task hangs, so a turn that has lasted twice its hour is started again.
+  return scheduleTask('followFeed', 'Load micro-batches', input, {
+    heartbeatTimeout,
+    startToCloseTimeout: '2 hours',
+    retry,
+  });
 }
 
 export function buildMicroBatch(days: TaskInput<'pinRawTables'>): Promise<WarehouseResult> {
