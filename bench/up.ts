@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { open, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
+import { tell } from '../cli/output/messages.js';
 import { sumOf } from '../common/collections.js';
 import { connectClient } from '../workers/client.js';
 import { readServerRecord, stateFolder } from '../workers/embedded/server.js';
@@ -26,12 +27,17 @@ export async function withUp<T>(project: Project, work: (up: Up) => Promise<T>, 
     const server = readServerRecord(stateFolder(project.folder));
     if (!server) throw new Error('`sunlake up` started no server.');
     const client = await connectClient({ namespace: 'default', connection: { address: `127.0.0.1:${server.port}` } });
+    const logLines = async (): Promise<string[]> => (await readFile(logFile, 'utf8')).split('\n').filter(Boolean);
     return work({
       client,
       bytesWritten: () => ({ worker: bytesWrittenBy(workerPid), server: bytesWrittenBy(server.pid) }),
       memoryBytes: () => sumOf([workerPid, server.pid], (pid) => 1024 * counter(pid, 'status', 'VmRSS')),
-      logLines: async () => (await readFile(logFile, 'utf8')).split('\n').filter(Boolean),
-    }).finally(() => client.connection.close());
+      logLines,
+    }).finally(async () => {
+      // The log goes with the project, and may say why the work failed.
+      for (const line of await logLines()) if (!line.includes('"level":"info"')) tell(line);
+      await client.connection.close();
+    });
   };
   const { result } = await project
     .withResident('up', measure, { env: { ...FREE_PORTS, ...env }, stderr: log.fd })
