@@ -3,7 +3,9 @@ import type { DatasetCompletedPayload, WarehouseInput } from '../schemas/workflo
 import type { DayProblem, WarehouseResult } from './warehouse-dag.js';
 
 /** Bounds a batch's memory, and keeps a failure and a warning for each day within Temporal's 2 MB for a payload. */
-const MAX_BATCH_DAYS = 2400;
+const MAX_BATCH_DAYS = 800;
+/** For the histories of runs that took batches of this size. */
+const RELEASED_BATCH_DAYS = 2400;
 const MAX_FAILURES = 1000;
 /** Waits in the queue as a day does, for a batch that builds the project's own models although it may have no days. */
 const MODELS = 'models';
@@ -68,9 +70,15 @@ export class WarehouseQueue {
     return this.requested.length === 0 && !this.hasOtherSenders;
   }
 
-  takeBatch(): { home: number | undefined; dates: LocalDate[]; onlyPending: boolean } {
+  takeBatch(hasSmallBatches = (): boolean => true): {
+    home: number | undefined;
+    dates: LocalDate[];
+    onlyPending: boolean;
+  } {
     const onlyPending = this.requested.length === 0;
-    const dates = (onlyPending ? sortedDates(this.signalled.keys()) : this.requested).splice(0, MAX_BATCH_DAYS);
+    const waiting = onlyPending ? sortedDates(this.signalled.keys()) : this.requested;
+    const isReleasedSize = waiting.length > MAX_BATCH_DAYS && !hasSmallBatches();
+    const dates = waiting.splice(0, isReleasedSize ? RELEASED_BATCH_DAYS : MAX_BATCH_DAYS);
     if (onlyPending) {
       this.building = new Map(dates.map((date) => [date, this.signalled.get(date) ?? 0]));
       for (const date of dates) this.signalled.delete(date);

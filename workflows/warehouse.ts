@@ -53,7 +53,7 @@ export function warehouseWorkflow(input?: unknown): Promise<WarehouseResult> {
       }
       const isMicroBatch = queue.isMicroBatch() && patched('micro-batch-in-one-activity');
       stream.noteBatch(isMicroBatch);
-      const batch = queue.takeBatch();
+      const batch = queue.takeBatch(() => patched('smaller-batches'));
       try {
         queue.record(await (isMicroBatch ? buildMicroBatch(batch) : warehouseDag(runActivity, batch)));
       } catch (error) {

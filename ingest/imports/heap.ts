@@ -5,5 +5,5 @@ import { setFlagsFromString } from 'node:v8';
  * would then hold the readings of several, and DuckDB's results with them. This lasts for the rest of the process.
  */
 export function keepHeapTight(): void {
-  setFlagsFromString('--heap-growing-percent=70');
+  setFlagsFromString('--heap-growing-percent=50');
 }

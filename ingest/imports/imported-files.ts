@@ -1,6 +1,6 @@
 import { localDateAt, MS_PER_HOUR } from '../../common/dates.js';
 import { replaceRows } from '../../lake/replace-rows.js';
-import { readRows, rowsQuery } from '../../lake/rows.js';
+import { rowsQuery } from '../../lake/rows.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
 import type { Corrections } from '../../schemas/imports/corrections.js';
 import type { Channel, ImportMapping } from '../../schemas/imports/mapping.js';
@@ -9,6 +9,7 @@ import { importedFiles } from '../../schemas/tables/imports.js';
 import { readingOfChannels } from '../../sources/imports/earlier-reading.js';
 import { digestOf } from '../../sources/text/digest.js';
 import type { HomeScope } from '../scope.js';
+import { storedRows } from './stored-rows.js';
 
 /** Raise it when the same values would give other raw rows or summaries. The next import then works them out again. */
 const IMPORT_RULES = 5;
@@ -35,9 +36,14 @@ type Stored = Omit<ImportedFile, 'mapping' | 'channels' | 'reading' | 'correctio
   corrections?: string | null;
 };
 
-export async function listImportedFiles({ lake, session, home }: HomeScope): Promise<ImportedFile[]> {
-  const rows = await readRows<Stored>(lake, session, importedFiles, { home_id: home.id });
-  return rows.map(({ options, channels, reading, corrections, ...row }) => ({
+/** By name. */
+export async function listImportedFiles(scope: HomeScope): Promise<ImportedFile[]> {
+  const files = await storedRows(scope, importedFiles, { home_id: scope.home.id }, parsed);
+  return files.sort((a, b) => (a.file < b.file ? -1 : 1));
+}
+
+function parsed({ options, channels, reading, corrections, ...row }: Stored): ImportedFile {
+  return {
     ...row,
     corrections: corrections ? (JSON.parse(corrections) as Corrections) : undefined,
     reading: reading
@@ -45,7 +51,7 @@ export async function listImportedFiles({ lake, session, home }: HomeScope): Pro
       : readingOfChannels(row.format, JSON.parse(options), JSON.parse(channels)),
     mapping: JSON.parse(options) as ImportMapping,
     channels: JSON.parse(channels) as Channel[],
-  }));
+  };
 }
 
 /** For each file, a hash of all that its raw rows depend on besides the other files. */

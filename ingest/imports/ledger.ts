@@ -13,6 +13,7 @@ import type { ImportedFile } from './imported-files.js';
 import type { ImportStream } from './raw-columns.js';
 import { IMPORT_STREAMS, type StreamDay } from './raw-rows.js';
 import { rejectsWithText } from './rejects.js';
+import { storedRows } from './stored-rows.js';
 import { type AccountedFile, countOf, rowsRead } from './summary.js';
 
 type StreamDayRecord = DayRecord & { stream: string };
@@ -36,7 +37,7 @@ export class ImportLedger {
 
   static async read(scope: HomeScope): Promise<ImportLedger> {
     const ledger = new Ledger(scope, 'import', IMPORT_STREAMS);
-    return new ImportLedger(scope, ledger, (await ledger.days()) as StreamDayRecord[]);
+    return new ImportLedger(scope, ledger, await importRows<StreamDayRecord>(scope, loadDays));
   }
 
   rolledBackDays(files: Set<string>): StreamDay[] {
@@ -62,7 +63,7 @@ export class ImportLedger {
       loadRecordOf(file, daysByFile.get(file.file_id) ?? [], inputsOfFile(file.file_id)),
     );
     const dayChange = changeOf(loadDays, 'local_date', this.days, days);
-    const fileChange = changeOf(loads, 'file', await this.ledger.files(), records);
+    const fileChange = changeOf(loads, 'file', await importRows<{ file: string }>(this.scope, loads), records);
     const rejectIds = await this.filesWithOtherRejects(files);
     return {
       isNeeded: dayChange.keys.length + fileChange.keys.length + rejectIds.size > 0,
@@ -105,6 +106,10 @@ export class ImportLedger {
       FROM ${await rejectsWithText(scope, files, present)} JOIN ${names} USING (file_id))`;
     await ledger.replaceSome(rejectedRows, 'file_id', [...ids], rows);
   }
+}
+
+function importRows<Row extends object>(scope: HomeScope, table: TableDeclaration): Promise<Row[]> {
+  return storedRows(scope, table, { home_id: scope.home.id, source: 'import' }, (row: Row) => row);
 }
 
 function streamDayOf({ stream, local_date }: StreamDayRecord): StreamDay {
@@ -182,8 +187,11 @@ function differingKeys<Key extends string, Value>(
   stored: Record<Key, Value>[],
   wanted: Record<Key, Value>[],
 ): Value[] {
-  const textOf = (row: Record<Key, Value>): string => [row[key], ...names.map((name) => row[name as Key])].join('\n');
-  const unmatched = new Map(wanted.map((row) => [textOf(row), row[key]]));
-  const surplus = stored.filter((row) => !unmatched.delete(textOf(row)));
-  return [...surplus.map((row) => row[key]), ...unmatched.values()];
+  const isSame = (a: Record<Key, Value>, b: Record<Key, Value>): boolean =>
+    names.every((name) => (a[name as Key] ?? null) === (b[name as Key] ?? null));
+  const [before, after] = [groupBy(stored, (row) => row[key]), groupBy(wanted, (row) => row[key])];
+  return [...new Set([...before.keys(), ...after.keys()])].filter((value) => {
+    const [old = [], rows = []] = [before.get(value), after.get(value)];
+    return old.length !== rows.length || !rows.every((row) => old.some((other) => isSame(row, other)));
+  });
 }

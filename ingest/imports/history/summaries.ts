@@ -1,8 +1,8 @@
 import { replaceRows } from '../../../lake/replace-rows.js';
 import { rowsQuery } from '../../../lake/rows.js';
-import { sql } from '../../../lake/sql.js';
 import { importSummaries } from '../../../schemas/tables/imports.js';
 import type { HomeScope } from '../../scope.js';
+import { storedRows } from '../stored-rows.js';
 
 interface Row {
   subject: string;
@@ -67,9 +67,8 @@ export class Summaries {
     return new Summaries(new Map());
   }
 
-  static async read({ lake, session, home }: HomeScope): Promise<Summaries> {
-    const rows = await lake.scan(session, importSummaries, { home_id: home.id });
-    const stored = await session.rows<Row>(sql`SELECT subject, inputs, content FROM ${rows}`);
+  static async read(scope: HomeScope): Promise<Summaries> {
+    const stored = await storedRows(scope, importSummaries, { home_id: scope.home.id }, (row: Row) => row);
     return new Summaries(new Map(stored.map((row) => [row.subject, row])));
   }
 

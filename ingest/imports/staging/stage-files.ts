@@ -46,7 +46,7 @@ export async function stageFiles<Kept>(
   files: KeptFile[],
   staging: Staging<Kept>,
 ): Promise<ReadFiles<Kept>> {
-  if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.largestWholeFileBytes) keepHeapTight();
+  if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes) keepHeapTight();
   let filesDone = 0;
   const stage = async (batch: KeptFile[]): Promise<Batch<Kept>> => {
     const read = (await stageInParts(scope, batch, staging)) ?? (await stageWhole(scope, batch, staging));
@@ -99,7 +99,7 @@ function batchesOf(files: KeptFile[]): KeptFile[][] {
   let bytes = Number.POSITIVE_INFINITY;
   for (const file of files) {
     bytes += file.size_bytes;
-    if (bytes > PART_SIZE.largestWholeFileBytes) {
+    if (bytes > PART_SIZE.bytes) {
       batches.push([]);
       bytes = file.size_bytes;
     }
