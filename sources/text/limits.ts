@@ -5,7 +5,7 @@ export const LIMITS = {
   lineBytes: MIB,
   /** Of a file that is read whole, after decompression. */
   wholeFileBytes: 64 * MIB,
-  /** An imported file is held in memory while it is read. */
+  /** An imported file is held in memory while it is judged and kept. */
   importedFileBytes: 256 * MIB,
   archiveBytes: 1024 * MIB,
   archiveMembers: 20_000,

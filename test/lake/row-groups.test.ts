@@ -85,3 +85,18 @@ test('row groups read back bit for bit, and the bounds in the footer and the man
   );
   await fc.assert(property, { seed: 1, numRuns: cases(6, 60), endOnFailure: true });
 });
+
+test('runs may hold NULL', async () => {
+  const lake = await lakeIn(temporaryFolder());
+  await Promise.all([lake.ensureTables([declaration]), loadCompressor()]);
+  const table = await lake.table(declaration);
+  const absent = { values: [null, 7, null, -4], lengths: [2, 1, 200, 2] };
+  await lake.duck.session(async (session) => {
+    const file = await table.writeRowGroups(session, {}, [
+      encodeRowGroup(columns, [{ rowCount: 205, columns: { absent } }]),
+    ]);
+    const rows = await session.rows(sql`SELECT absent FROM ${await table.scanFiles(session, [file])}`);
+    expect(rows.map((row) => row.absent)).toEqual([null, null, 7, ...Array(200).fill(null), -4, -4]);
+    expect(file.metrics[5].nulls).toBe(202);
+  });
+});
