@@ -1,24 +1,10 @@
 // What some of a counter's readings show of its usual power, in a few numbers.
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { type Level, powerW } from './reading.js';
-import { anyHomeWh, SHORTEST_RISE_MS } from './usual-power.js';
+import { anyHomeWh, type Day, type Habits, SHORTEST_RISE_MS } from './usual-power.js';
 
 /** Smaller rises are within what any home may do. */
 const LARGE_RISE_WH = anyHomeWh(true, SHORTEST_RISE_MS / MS_PER_HOUR) / 2;
-
-export interface Habits {
-  days: Day[];
-  /** The power of rises between two readings. One from zero is left out, as it may be the counter's whole level. */
-  stepsW: number[];
-  /** Large rises, and falls that they may only undo. A two-way meter has none. */
-  largeWh: number[];
-}
-
-interface Day {
-  peakW: number;
-  energyWh: number;
-  spanMs: number;
-}
 
 /** Each of `runs` is a counter's levels in order of time. */
 export function habitsOf(runs: Level[][], isOneWay: boolean): Habits {

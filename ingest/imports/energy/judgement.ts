@@ -5,13 +5,13 @@ import { dateOfEpochDay, MS_PER_DAY } from '../../../common/dates.js';
 import type { Calendar } from './calendar.js';
 import { markSwaps, withoutOverestimates } from './corrections.js';
 import { withoutExcursions, withoutFaults } from './counter-faults.js';
-import { type Habits, habitsOf, scaledHabits } from './counter-habits.js';
+import { habitsOf, scaledHabits } from './counter-habits.js';
+import type { Counter } from './counter-series.js';
 import { midnightBefore } from './daily-counters.js';
-import type { Counter } from './measure.js';
 import type { DayOutline } from './outline.js';
 import { type FileChannel, type Level, type Note, NUMBERS_PER_READING, Reading } from './reading.js';
 import { unifyUnits, unifyUnitsOfDays } from './unit-changes.js';
-import { type UsualAt, UsualPower } from './usual-power.js';
+import { type Habits, type UsualAt, UsualPower } from './usual-power.js';
 
 /** A month is judged by the months with readings in the year up to it, and by later ones only if those have few days. */
 const JUDGED_BY = { months: 12, fewestDays: 30 };

@@ -6,12 +6,12 @@ import type { Provenance } from '../../../schemas/imports/mapping.js';
 import type { Calendar } from './calendar.js';
 import { markSwaps } from './corrections.js';
 import { neighboursWh } from './counter-faults.js';
-import { type Habits, habitsOf } from './counter-habits.js';
+import { habitsOf } from './counter-habits.js';
+import type { Counter } from './counter-series.js';
 import { midnightBefore } from './daily-counters.js';
-import type { Counter } from './measure.js';
 import { powerW, type Reading } from './reading.js';
 import { CHANGES_COMPARED } from './unit-changes.js';
-import { anyHomeWh, SHORTEST_RISE_MS } from './usual-power.js';
+import { anyHomeWh, type Habits, SHORTEST_RISE_MS } from './usual-power.js';
 
 /** A day with no more readings than this is kept whole. */
 const MOST_KEPT_WHOLE = 12;

@@ -1,7 +1,6 @@
 // How much energy a counter may add in a given time. It is judged by what the same counter adds at other times.
 import { quantile } from '../../../common/collections.js';
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
-import type { Habits } from './counter-habits.js';
 import { powerLimitW, powerW, roughly } from './reading.js';
 
 /** Portals update a counter in bursts, so a rise is judged as if it took at least this long. */
@@ -15,6 +14,21 @@ const FEWEST_RECURRING = 4;
 const LARGEST_CHARGE_WH = 100_000;
 /** With fewer days than this, an array's best power may be still to come. */
 const FEWEST_DAYS_FOR_PEAK = 7;
+
+/** What some of a counter's readings show of its usual power. */
+export interface Habits {
+  days: Day[];
+  /** The power of rises between two readings. One from zero is left out, as it may be the counter's whole level. */
+  stepsW: number[];
+  /** Large rises, and falls that they may only undo. A two-way meter has none. */
+  largeWh: number[];
+}
+
+export interface Day {
+  peakW: number;
+  energyWh: number;
+  spanMs: number;
+}
 
 export type UsualAt = (atMs: number) => UsualPower;
 

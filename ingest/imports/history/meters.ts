@@ -4,7 +4,7 @@ import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { type Flow, flowsOf, isTwoWay, METERS, STATE_OF_CHARGE, signOf } from '../../../schemas/flows.js';
 import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
 import type { Calendar } from '../energy/calendar.js';
-import { type Counter, countersOf } from '../energy/measure.js';
+import { type Counter, countersOf } from '../energy/counter-series.js';
 import { namePhases, phaseGroups } from '../energy/phases.js';
 import { type FileChannel, isCounter, type Period, type SourceFile } from '../energy/reading.js';
 import { columnsOf, type FileSurvey, type SurveyedColumn } from './survey-files.js';

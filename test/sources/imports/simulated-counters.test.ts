@@ -2,8 +2,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { Calendar } from '../../../ingest/imports/energy/calendar.js';
+import { countersOf, seriesOf } from '../../../ingest/imports/energy/counter-series.js';
 import { Judgement } from '../../../ingest/imports/energy/judgement.js';
-import { countersOf, measureReadings, seriesOf } from '../../../ingest/imports/energy/measure.js';
+import { measureReadings } from '../../../ingest/imports/energy/measure.js';
 import { outlineOf } from '../../../ingest/imports/energy/outline.js';
 import { NUMBERS_PER_READING, Reading } from '../../../ingest/imports/energy/reading.js';
 import { cases } from '../../support/cases.js';
