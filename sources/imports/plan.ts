@@ -4,7 +4,7 @@ import type { HomeConfig } from '../../schemas/config/home.js';
 import { statedCapacityW } from '../../schemas/config/panel.js';
 import type { ColumnMapping, ImportMapping } from '../../schemas/imports/mapping.js';
 import type { Reading } from '../../schemas/imports/request.js';
-import { isLiveFile } from '../live/file.js';
+import { isLiveFile, LIVE_FORMAT } from '../live/file.js';
 import { livePlan } from '../live/plan.js';
 import { type DecimalMark, decimalMarkOf } from '../text/numbers.js';
 import { withoutBlankNights } from './evidence/blank-nights.js';
@@ -55,7 +55,7 @@ export async function planFile(
   given: ImportMapping,
   { date_order, decimal, encoding, formats, reading, home, isCheckOnly = false }: PlanOptions,
 ): Promise<Plan | undefined> {
-  if (isLiveFile(bytes)) return livePlan(bytes, name);
+  if (reading?.format === LIVE_FORMAT || isLiveFile(bytes)) return livePlan(bytes, name);
   const open = async ({
     header_line,
     sheet,

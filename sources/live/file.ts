@@ -54,15 +54,22 @@ export function textOfLine({ atMs, source, value, sinceMs, packet, note, payload
   return csvLine([new Date(atMs), source + 1, value, since, packet, printable(note ?? ''), printable(payload ?? '')]);
 }
 
+/** Also after an editor has put a byte-order mark before it. */
 export function isLiveFile(bytes: Buffer): boolean {
-  return bytes.toString('latin1', 0, TITLE.length - 1) === TITLE.trimEnd();
+  return bytes
+    .toString('utf8', 0, TITLE.length + 3)
+    .replace(/^\ufeff/, '')
+    .startsWith(TITLE.trimEnd());
 }
 
 /** A last line with no end is left out: it is being written, or was cut short before it was acknowledged. */
 export function parseLiveFile(bytes: Buffer, name: string): { sources: DescribedSource[]; lines: NumberedLine[] } {
   const texts = bytes.toString().split(/\r?\n/).slice(0, -1);
-  const headingsAt = texts.indexOf(HEADINGS);
-  if (headingsAt < 2) throw new InputError(`${name} lacks its sources or the line "${HEADINGS}". Restore its head.`);
+  const headingsAt = isLiveFile(bytes) ? texts.indexOf(HEADINGS) : -1;
+  if (headingsAt < 2)
+    throw new InputError(
+      `${name} lacks its title, its sources or the line "${HEADINGS}". Restore them, and save it as plain UTF-8.`,
+    );
   const sources = texts.slice(1, headingsAt).map((text, index) => {
     const parsed = described.safeParse(jsonIn(text.replace(`# ${index + 1} `, '')));
     if (parsed.success) return parsed.data;
