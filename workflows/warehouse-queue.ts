@@ -3,7 +3,7 @@ import type { DatasetCompletedPayload, WarehouseInput } from '../schemas/workflo
 import type { DayProblem, WarehouseResult } from './warehouse-dag.js';
 
 /** Bounds a batch's memory, and keeps a failure and a warning for each day within Temporal's 2 MB for a payload. */
-const MAX_BATCH_DAYS = 800;
+const MAX_BATCH_DAYS = 600;
 /** For the histories of runs that took batches of this size. */
 const RELEASED_BATCH_DAYS = 2400;
 const MAX_FAILURES = 1000;

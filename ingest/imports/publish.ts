@@ -6,11 +6,13 @@ import { type RawSql, sql } from '../../lake/sql.js';
 import type { ImportRequest } from '../../schemas/imports/request.js';
 import { importedValues } from '../../schemas/tables/imports.js';
 import type { HomeScope } from '../scope.js';
+import { PIECE_SIZE } from './history/days.js';
 import { History } from './history/history.js';
 import { Summaries } from './history/summaries.js';
 import type { ValueSource } from './history/values.js';
 import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
 import { ImportLedger } from './ledger.js';
+import { keepMemoryTight } from './memory.js';
 import { panelsOf, recordPanels } from './panels.js';
 import { datesOf, RawRows, revisionsOf, type StreamDay } from './raw-rows.js';
 import { type AccountedFile, accountedFiles, type ImportSummary, summarize } from './summary.js';
@@ -106,6 +108,7 @@ async function publish(
   if (ahead) return { history, files, hasChanged: true };
   await changes.recordFiles();
   underWay.keepOnly(() => false);
+  if (history.days.touched.size > PIECE_SIZE.days) await keepMemoryTight(scope.session);
   await summaries.save(scope);
   return { history, files, hasChanged: true };
 }

@@ -14,7 +14,7 @@ import type { Counter } from '../energy/counter-series.js';
 import { LongReadings } from '../energy/long-readings.js';
 import { type FileChannel, SLOT_MS, type SourceFile } from '../energy/reading.js';
 import { flowsThatHideSilence, Service } from '../energy/silences.js';
-import { keepHeapTight } from '../heap.js';
+import { keepMemoryTight } from '../memory.js';
 import { type DaySummary, type RawCount, summaryOfDay } from './day-summary.js';
 import { cutIntoPieces, daysAround, daysFrom } from './days.js';
 import { channelsOf, type Meter, metersOf } from './meters.js';
@@ -88,7 +88,7 @@ export class History {
       for (const day of this.inputs.keys()) if (!this.days.has(day, this.inputsOf(day, long, service))) due.push(day);
       if (due.length === 0) return;
       const pieces = cutIntoPieces(due, (day) => this.counts.get(day) ?? 0);
-      if (pieces.length > 1) keepHeapTight();
+      if (pieces.length > 1) await keepMemoryTight(scope.session);
       const turn = new Mutex();
       const work = async (session: Session, days: number[]): Promise<void> => {
         const spans = await turn.runExclusive(() => this.derivePiece(session, days, long));

@@ -10,8 +10,8 @@ import { type Plan, planFile } from '../../../sources/imports/plan.js';
 import { splitByProvenance } from '../../../sources/imports/provenance.js';
 import type { Bytes } from '../../../sources/imports/sample.js';
 import type { HomeScope } from '../../scope.js';
-import { keepHeapTight } from '../heap.js';
 import type { ImportedFile } from '../imported-files.js';
+import { keepMemoryTight } from '../memory.js';
 import { refuseIfUnreadable, type StagedFile, type StagedRows, StagingArea } from './stage.js';
 import { stageParts } from './stage-parts.js';
 
@@ -46,7 +46,7 @@ export async function stageFiles<Kept>(
   files: KeptFile[],
   staging: Staging<Kept>,
 ): Promise<ReadFiles<Kept>> {
-  if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes) keepHeapTight();
+  if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes) await keepMemoryTight(scope.session);
   let filesDone = 0;
   const stage = async (batch: KeptFile[]): Promise<Batch<Kept>> => {
     const read = (await stageInParts(scope, batch, staging)) ?? (await stageWhole(scope, batch, staging));
