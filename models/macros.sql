@@ -33,3 +33,15 @@ CREATE MACRO plus_rest(measured_wh, rest_wh) AS coalesce(measured_wh, 0) + great
 
 -- Where several sources have readings of one day and device, the one with the lowest rank is used.
 CREATE MACRO source_rank(source) AS list_position(['solarx-kafka', 'import', 'internal', 'solarx-tables'], source);
+
+-- The sun, by the Astronomical Almanac's low-precision formulae. Angles are in radians, and coordinates in degrees.
+CREATE MACRO days_since_j2000(instant) AS (epoch(instant) - 946728000) / 86400;
+
+CREATE MACRO sun_ecliptic(days) AS radians(280.46 + 0.9856474 * days
+  + 1.915 * sin(radians(357.528 + 0.9856003 * days)) + 0.02 * sin(2 * radians(357.528 + 0.9856003 * days)));
+
+CREATE MACRO sun_declination(days) AS asin(sin(radians(23.437)) * sin(sun_ecliptic(days)));
+
+-- Zero at solar noon and rising through the afternoon, give or take whole turns.
+CREATE MACRO sun_hour_angle(days, longitude) AS radians(280.4606 + 360.98564737 * days + longitude)
+  - atan2(cos(radians(23.437)) * sin(sun_ecliptic(days)), cos(sun_ecliptic(days)));

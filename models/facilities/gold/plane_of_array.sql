@@ -5,13 +5,9 @@ WITH angles AS (
     weather.*,
     farms.tilt_deg,
     radians(farms.location_lat) AS latitude,
-    -- The Astronomical Almanac's low-precision formulae, from the days since noon on 1 January 2000.
-    (epoch(interval_start) + 1800 - 946728000) / 86400 AS days,
-    radians(357.528 + 0.9856003 * days) AS anomaly,
-    radians(280.46 + 0.9856474 * days + 1.915 * sin(anomaly) + 0.02 * sin(2 * anomaly)) AS ecliptic,
-    asin(sin(radians(23.437)) * sin(ecliptic)) AS declination,
-    radians(280.4606 + 360.98564737 * days + farms.location_lng)
-      - atan2(cos(radians(23.437)) * sin(ecliptic), cos(ecliptic)) AS hour_angle
+    days_since_j2000(interval_start) + 0.5 / 24 AS days,
+    sun_declination(days) AS declination,
+    sun_hour_angle(days, farms.location_lng) AS hour_angle
   FROM $clean_hourly_weather AS weather
   ASOF JOIN $versions AS farms
     ON weather.facility_code = farms.facility_code AND weather.interval_start >= farms.effective_from

@@ -1,0 +1,55 @@
+import type { LocalDate } from '../../common/dates.js';
+import { type RawSql, sql } from '../../lake/sql.js';
+import type { Filter } from '../../lake/types.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import { statedCapacityW } from '../../schemas/config/panel.js';
+import { WHOLE_HOME_PANEL_ID } from '../../schemas/imports/devices.js';
+import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
+import { factHomeExpectedOutput } from '../../schemas/tables/facilities/gold.js';
+import { factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
+import { solarPanelVersions } from '../../schemas/tables/state.js';
+import { model } from '../model.js';
+import type { ReportScope } from '../reports/scope.js';
+import type { Evidence } from './detector.js';
+import { makeEvidence } from './evidence.js';
+
+async function measuredPanels({ lake, session }: ReportScope, filter: Filter): Promise<RawSql> {
+  return model('health/measured_panels', {
+    panel_facts: await lake.scan(session, factSolarPanelPowerReadings, filter),
+    panel_versions: await lake.scan(session, solarPanelVersions, filter),
+    whole_home_panel_id: WHOLE_HOME_PANEL_ID,
+  });
+}
+
+/** The evidence in the lake's facts. `fleet` is all the homes of the project. */
+export async function readEvidence(
+  scope: ReportScope,
+  asOf: LocalDate,
+  fleet: readonly HomeConfig[],
+): Promise<Evidence> {
+  const { lake, session, home } = scope;
+  const own = { home_id: home.id };
+  const names = model('health/panel_names', {
+    panels: await lake.scan(session, dimSolarPanel, own),
+    whole_home_panel_id: WHOLE_HOME_PANEL_ID,
+    is_rated: statedCapacityW(home.panels) !== undefined,
+  });
+  const others = fleet.filter(({ id }) => id !== home.id);
+  const fleetDays = async (): Promise<RawSql> =>
+    model('health/fleet_days', {
+      measured_panels: await measuredPanels(scope, { home_id: others.map(({ id }) => id) }),
+      ids: others.map(({ id }) => id),
+      latitudes: others.map(({ latitude }) => latitude),
+      longitudes: others.map(({ longitude }) => longitude),
+    });
+  return makeEvidence(session, home, asOf, {
+    deviceSlots: sql`(
+      SELECT device, interval_start, date_key, generation_power_wh AS wh, coverage, resolution_s, capacity_w
+      FROM ${await measuredPanels(scope, own)} LEFT JOIN ${names} USING (solar_panel_key))`,
+    expectedHours: async () => sql`(
+      SELECT device, interval_start, date_hour::DATE AS local_date, expected_wh
+      FROM ${await lake.scan(session, factHomeExpectedOutput, own)}
+      LEFT JOIN (SELECT DISTINCT solar_panel_id, device FROM ${names}) USING (solar_panel_id))`,
+    ...(others.length > 0 && { fleetDays }),
+  });
+}

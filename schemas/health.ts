@@ -1,0 +1,47 @@
+import type { LocalDate } from '../common/dates.js';
+
+/** The most urgent first. */
+export const FINDING_KINDS = [
+  'outage',
+  'drop',
+  'lagging',
+  'data_gap',
+  'battery',
+  'clock_shift',
+  'clipping',
+  'degradation',
+] as const;
+export type FindingKind = (typeof FINDING_KINDS)[number];
+
+/** Something that a detector saw in a home's history. Null is unknown, or does not apply. */
+export interface Finding {
+  home_id: number;
+  /** The name of an inverter, a panel or a battery. Null is the whole system. */
+  device: string | null;
+  kind: FindingKind;
+  first_date: LocalDate;
+  /** For something that has not ended, the last day on which it was seen. */
+  last_date: LocalDate;
+  value: number | null;
+  /** The 95% interval of `value`. */
+  low: number | null;
+  high: number | null;
+  unit: string | null;
+  lost_kwh: number | null;
+  /** Plain words for an owner: what happened, and what to check. */
+  message: string;
+}
+
+export const FINDING_FIELDS = [
+  'home_id',
+  'device',
+  'kind',
+  'first_date',
+  'last_date',
+  'value',
+  'low',
+  'high',
+  'unit',
+  'lost_kwh',
+  'message',
+] as const satisfies readonly (keyof Finding)[];
