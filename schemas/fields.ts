@@ -22,6 +22,11 @@ export const timeZone = z.string().refine(isTimeZone, 'expected an IANA time zon
 export const homeId = z.int().min(0).max(999_999_999);
 export const deviceId = z.int().min(0).max(999_999_999);
 
+/** The name of a series of imported prices. */
+export const seriesName = z
+  .string()
+  .regex(/^[a-z0-9][a-z0-9_.-]*$/, 'expected a name of small letters, digits and hyphens, such as day-ahead');
+
 export const SOURCES = ['solarx-kafka', 'internal'] as const;
 export const source = z.enum(SOURCES);
 export type Source = z.infer<typeof source>;

@@ -16,7 +16,7 @@ WITH parts AS (
     sum(solar_to_home_wh) FILTER (is_balanced) AS solar_to_home_wh,
     sum(solar_to_grid_wh) FILTER (is_balanced) AS solar_to_grid_wh,
     -- The bill without panels and battery, less the bill with them.
-    sum((home_wh - grid_import_wh) * $import_price + grid_export_wh * $export_price) FILTER (coverage > 0) / 1000 AS savings,
+    sum((home_wh - grid_import_wh) * import_price + grid_export_wh * export_price) FILTER (coverage > 0) / 1000 AS savings,
     max(resolution_s) AS resolution_s
   FROM $slots
   GROUP BY ALL

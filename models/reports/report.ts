@@ -4,9 +4,9 @@ import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
 import { factLoadReadings, factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
 import { model } from '../model.js';
+import { pricedSlots } from '../money/prices.js';
 import { type LoadDay, type LoadTotal, loadTotals, withLoadColumns } from './loads.js';
 import { type DateSpan, type Level, type Period, spanOf } from './periods.js';
-import { priceOf } from './prices.js';
 import { type ReportScope, scanFacts } from './scope.js';
 import { readBatteryMoves, type SolarShares, selfConsumption } from './self-consumption.js';
 
@@ -97,11 +97,7 @@ export async function readReport(scope: ReportScope, span: DateSpan, levels: rea
     model('reports/day_coverage', { balance, load_days: loadDays, has_only_loads: hasOnlyLoads, timezone }),
   );
   const periods = model('reports/periods', {
-    days: model('reports/days', {
-      slots,
-      import_price: priceOf(home.tariff, 'import_per_kwh'),
-      export_price: priceOf(home.tariff, 'export_per_kwh'),
-    }),
+    days: model('reports/days', { slots: await pricedSlots(scope, home.tariff, slots) }),
     day_coverage: coverage,
     load_days: loadDays,
     day_capacity: model('reports/day_capacity', { panel_facts: panelFacts, panels }),

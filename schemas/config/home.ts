@@ -20,5 +20,7 @@ export const homeConfig = z.strictObject({
   topics: topicsConfig.optional(),
   live: liveEntries.optional(),
   tariff: tariffConfig.optional(),
+  /** Tariffs that the home does not have, by name, for `sunlake what-if` to try. */
+  other_tariffs: z.record(z.string().min(1), tariffConfig).optional(),
 });
 export type HomeConfig = z.infer<typeof homeConfig>;

@@ -13,6 +13,7 @@ import {
   meterReadings,
 } from './imports.js';
 import { tablesIn } from './model-table.js';
+import { priceSlots } from './prices.js';
 import { batteryReadings, homePowerReadings, solarPanel, solarPanelReadings } from './raw.js';
 import { batteryRatings, customModels, failedLoads, solarPanelVersions, warehouseDays } from './state.js';
 
@@ -44,6 +45,7 @@ const IMPORT_TABLES: readonly TableDeclaration[] = [
   importedValues,
   importSummaries,
   inboxFiles,
+  priceSlots,
 ];
 
 export const HOME_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...IMPORT_TABLES, ...WAREHOUSE_TABLES];
