@@ -83,9 +83,13 @@ export const register: RegisterCommand = (program) => {
     .addOption(
       repeatable('--strike <span>', 'leave out the readings of a day, or of FROM..TO; COLUMN=SPAN for one column'),
     )
+    .addOption(
+      repeatable('--shift <minutes>', 'add minutes to the stamps of a wrong clock: +60, or FROM..TO=-60 for a span'),
+    )
     .option('--unprefer', 'undo --prefer')
     .addOption(repeatable('--unswap <when>', 'undo that --swap'))
     .addOption(repeatable('--unstrike <span>', 'undo that --strike'))
+    .addOption(repeatable('--unshift <minutes>', 'undo that --shift'))
     .optionsGroup('File:')
     .option('--sheet <name>', 'the worksheet of an xlsx file, by name or number')
     .option('--header-line <number>', 'the last line above the data; 0 for none (default: found)', parseWholeNumber)

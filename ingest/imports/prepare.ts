@@ -152,8 +152,10 @@ export async function previewFiles(
   const corrected = withHistory(read.files, await listImportedFiles(scope)).map((file) =>
     change ? { ...file, corrections: changed(file.corrections, change) } : file,
   );
+  const hasShifts = corrected.some(({ corrections }) => corrections?.shifts);
+  const { values } = hasShifts ? await stageForSession(scope, corrected, openAtOrigin) : read;
   const history = await History.open(scope, {
-    source: async () => read.values,
+    source: async () => values,
     files: corrected,
     summaries: Summaries.none(),
     inputsOfFile: inputsOfFiles(corrected, scope.home),

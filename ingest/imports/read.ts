@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { groupBy } from '../../common/collections.js';
-import type { ImportRequest, KeptFile } from '../../schemas/imports/request.js';
-import { readingSettings } from '../../sources/imports/originals.js';
+import type { ImportRequest } from '../../schemas/imports/request.js';
+import { type FileToRead, readingSettings } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
 import { correctedFiles, withHistory } from './corrections.js';
 import { type ImportedFile, isReplacedBy, listImportedFiles, recordImportedFiles } from './imported-files.js';
@@ -19,24 +19,31 @@ function isSame(one: object | undefined, other: object | undefined): boolean {
 
 /** Brings `imported_values` in line with a request, and with the config under which earlier files were read. */
 export async function readOriginals(scope: HomeScope, request: ImportRequest): Promise<FilesRead> {
-  const read = await readOutdated(scope, request);
+  const { hasShifts, ...read } = await readOutdated(scope, request);
   if (request.corrections) {
     const names = [...request.add.map(({ file }) => file), ...request.repeat];
     await recordImportedFiles(scope, correctedFiles(await listImportedFiles(scope), names, request.corrections), []);
   }
-  return read;
+  if (!request.corrections && !hasShifts) return read;
+  // A new version's corrections are known only once its times are, so a file whose shifts have changed is read again.
+  const again = await readOutdated(scope, { add: [], repeat: [], remove: [] });
+  return {
+    filesRead: Math.max(read.filesRead, again.filesRead),
+    failures: [...new Set([...read.failures, ...again.failures])],
+  };
 }
 
-async function readOutdated(scope: HomeScope, request: ImportRequest): Promise<FilesRead> {
+async function readOutdated(scope: HomeScope, request: ImportRequest): Promise<FilesRead & { hasShifts?: boolean }> {
   const imported = await listImportedFiles(scope);
   const known = new Map(imported.map((file) => [file.file, file]));
-  const wanted = new Map<string, KeptFile>([...known, ...request.add.map((file) => [file.file, file] as const)]);
+  const wanted = new Map<string, FileToRead>(known);
+  for (const file of request.add) wanted.set(file.file, { ...file, corrections: known.get(file.file)?.corrections });
   for (const name of request.remove) wanted.delete(name);
   const outdated = [...wanted.values()].filter(
-    ({ file, fingerprint, mapping, reading }) =>
-      known.get(file)?.fingerprint !== fingerprint ||
-      known.get(file)?.settings !== readingSettings(mapping, scope.home) ||
-      !isSame(known.get(file)?.reading, reading),
+    (file) =>
+      known.get(file.file)?.fingerprint !== file.fingerprint ||
+      known.get(file.file)?.settings !== readingSettings(file, scope.home) ||
+      !isSame(known.get(file.file)?.reading, file.reading),
   );
   if (outdated.length + request.remove.length === 0) return { filesRead: 0, failures: [] };
 
@@ -65,5 +72,9 @@ async function readOutdated(scope: HomeScope, request: ImportRequest): Promise<F
   const writtenIds = new Set(kept.map(({ file_id }) => file_id));
   await commitValues(scope, written, [...removedIds, ...strayIds.filter((id) => !writtenIds.has(id))]);
   await recordImportedFiles(scope, kept, []);
-  return { filesRead: kept.length, failures: written.failures };
+  return {
+    filesRead: kept.length,
+    failures: written.failures,
+    hasShifts: kept.some(({ corrections }) => corrections?.shifts),
+  };
 }

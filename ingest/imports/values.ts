@@ -2,10 +2,9 @@ import type { Session } from '../../lake/duck.js';
 import { replaceRows, withoutRows } from '../../lake/replace-rows.js';
 import { type RawSql, sql } from '../../lake/sql.js';
 import type { DataFile } from '../../lake/types.js';
-import type { KeptFile } from '../../schemas/imports/request.js';
 import type { TableDeclaration } from '../../schemas/table.js';
 import { importedFiles, importedValues, inverterReadings } from '../../schemas/tables/imports.js';
-import { Originals } from '../../sources/imports/originals.js';
+import { type FileToRead, Originals } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
 import type { ImportedFile } from './imported-files.js';
 import { stageFiles } from './staging/stage-files.js';
@@ -18,7 +17,7 @@ export interface WrittenValues {
   telemetry: DataFile[];
 }
 
-export async function writeValues(scope: HomeScope, outdated: KeptFile[]): Promise<WrittenValues> {
+export async function writeValues(scope: HomeScope, outdated: FileToRead[]): Promise<WrittenValues> {
   const { lake, home } = scope;
   const originals = new Originals(lake.storage, scope.dataLocation);
   const write = async (

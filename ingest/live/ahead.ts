@@ -16,7 +16,9 @@ export async function publishAhead(
   imported: ImportedFile[],
 ): Promise<Published & { failures: string[] }> {
   const originals = new Originals(scope.lake.storage, scope.dataLocation);
-  const { files, values, failures } = await stageForSession(scope, grown, (file) => originals.open(file));
+  const known = new Map(imported.map(({ file, corrections }) => [file, corrections]));
+  const corrected = grown.map((file) => ({ ...file, corrections: known.get(file.file) }));
+  const { files, values, failures } = await stageForSession(scope, corrected, (file) => originals.open(file));
   const ahead = { files: withHistory(files, imported), values };
   return { failures, ...(await publishImports(scope, { add: grown, repeat: [], remove: [] }, ahead)) };
 }

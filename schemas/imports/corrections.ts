@@ -1,6 +1,6 @@
 // What the user says about the readings of a file, as opposed to how to read it. It is kept with the file.
 import { z } from 'zod';
-import { isLocalDate } from '../../common/dates.js';
+import { isLocalDate, MINUTES_PER_DAY } from '../../common/dates.js';
 import { UsageError } from '../../common/errors.js';
 
 /** A date, or a date and a time such as `2024-06-08 14:30`, on the home's clock. */
@@ -15,10 +15,15 @@ export type Swap = z.infer<typeof swap>;
 const strike = z.strictObject({ column, from: moment, to: moment });
 export type Strike = z.infer<typeof strike>;
 
+/** `minutes` are added to the stamps of the span, which is open where it lacks an end. */
+const shift = z.strictObject({ from: moment.optional(), to: moment.optional(), minutes: z.int() });
+export type Shift = z.infer<typeof shift>;
+
 const corrections = z.strictObject({
   prefer: z.boolean().optional(),
   swaps: z.array(swap).optional(),
   strikes: z.array(strike).optional(),
+  shifts: z.array(shift).optional(),
 });
 export type Corrections = z.infer<typeof corrections>;
 
@@ -32,6 +37,8 @@ export interface CorrectionFlags {
   unswap?: string[] | undefined;
   strike?: string[] | undefined;
   unstrike?: string[] | undefined;
+  shift?: string[] | undefined;
+  unshift?: string[] | undefined;
 }
 
 /** Undefined when none of the flags is given. */
@@ -41,6 +48,7 @@ export function changeOfFlags(flags: CorrectionFlags): CorrectionChange | undefi
     prefer: flags[`${prefix}prefer`],
     swaps: flags[`${prefix}swap`]?.map((text) => parseSwap(text, `--${prefix}swap`)),
     strikes: flags[`${prefix}strike`]?.map((text) => parseStrike(text, `--${prefix}strike`)),
+    shifts: flags[`${prefix}shift`]?.map((text) => parseShift(text, `--${prefix}shift`)),
   });
   const change = { add: correctionsOf(''), undo: correctionsOf('un') };
   return [change.add, change.undo].some((part) => Object.values(part).some(Boolean)) ? change : undefined;
@@ -61,10 +69,12 @@ export function changed(before: Corrections = {}, { add, undo }: CorrectionChang
   };
   const swaps = merged(swapText, before.swaps, add.swaps, undo.swaps);
   const strikes = merged(strikeText, before.strikes, add.strikes, undo.strikes);
+  const shifts = merged(shiftText, before.shifts, add.shifts, undo.shifts);
   const after = {
     ...((add.prefer || (before.prefer && !undo.prefer)) && { prefer: true }),
     ...(swaps.length > 0 && { swaps }),
     ...(strikes.length > 0 && { strikes }),
+    ...(shifts.length > 0 && { shifts }),
   };
   return Object.keys(after).length > 0 ? after : undefined;
 }
@@ -77,12 +87,18 @@ export function strikeText({ column, from, to }: Strike): string {
   return swapText({ column, at: from === to ? from : `${from}..${to}` });
 }
 
+export function shiftText({ from = '', to = '', minutes }: Shift): string {
+  const span = from === to ? from : `${from}..${to}`;
+  return `${span && `${span}=`}${minutes > 0 ? '+' : ''}${minutes}`;
+}
+
 /** Each correction as the flag that makes it. */
-export function flagsOf({ prefer, swaps = [], strikes = [] }: Corrections = {}): string[] {
+export function flagsOf({ prefer, swaps = [], strikes = [], shifts = [] }: Corrections = {}): string[] {
   return [
     ...(prefer ? ['--prefer'] : []),
     ...swaps.map((one) => `--swap "${swapText(one)}"`),
     ...strikes.map((one) => `--strike "${strikeText(one)}"`),
+    ...shifts.map((one) => `--shift "${shiftText(one)}"`),
   ];
 }
 
@@ -98,10 +114,35 @@ function parseSwap(text: string, flag: string): Swap {
 function parseStrike(text: string, flag: string): Strike {
   const { when, ...column } = splitColumn(text);
   const place = `${flag} '${text}'`;
-  const [from = '', to = from, ...others] = when.split('..').map((part) => parseMoment(part, place));
+  return {
+    ...column,
+    ...spanOf(
+      when.split('..').map((part) => parseMoment(part, place)),
+      place,
+    ),
+  };
+}
+
+function parseShift(text: string, flag: string): Shift {
+  const place = `${flag} '${text}'`;
+  const [, when = '', amount] = /^(?:([^=]*)=)?\s*([-+]?\d+)$/.exec(text.trim()) ?? [];
+  const minutes = Number(amount);
+  if (!minutes || Math.abs(minutes) > MINUTES_PER_DAY) {
+    const examples = '+60, or 2024-03-31..2024-10-26=-60 for a span';
+    throw new UsageError(`${place}: expected the minutes to add, from 1 to ${MINUTES_PER_DAY}, such as ${examples}.`);
+  }
+  const { from, to } = spanOf(
+    when.split('..').map((part) => part.trim() && parseMoment(part, place)),
+    place,
+  );
+  return { ...(from && { from }), ...(to && { to }), minutes };
+}
+
+function spanOf([from = '', to = from, ...others]: string[], place: string): { from: string; to: string } {
   if (others.length > 0) throw new UsageError(`${place}: expected one span, such as 2024-06-08..2024-06-10.`);
-  if (from > (isWholeDay(to) ? `${to} 24:00` : to)) throw new UsageError(`${place}: the span ends before it starts.`);
-  return { ...column, from, to };
+  if (to && from > (isWholeDay(to) ? `${to} 24:00` : to))
+    throw new UsageError(`${place}: the span ends before it starts.`);
+  return { from, to };
 }
 
 function splitColumn(text: string): { column?: string; when: string } {

@@ -5,7 +5,7 @@ import { isMissingFile } from '../../lake/errors.js';
 import { removeBookkeepingFiles } from '../../lake/removal.js';
 import { joinLocation, type Storage } from '../../lake/storage/index.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
-import type { ImportMapping } from '../../schemas/imports/mapping.js';
+import type { Corrections } from '../../schemas/imports/corrections.js';
 import { IMPORTS_FOLDER, type ImportRequest, importRequest, type KeptFile } from '../../schemas/imports/request.js';
 import { digestOf } from '../text/digest.js';
 import { Fingerprint } from '../text/fingerprint.js';
@@ -35,9 +35,13 @@ export function importedFileId(keptName: string): number {
   return Number.parseInt(digestOf(keptName).slice(0, 13), 16);
 }
 
+/** Of its corrections, only the shifts bear on how a file is read. */
+export type FileToRead = KeptFile & { corrections?: Corrections | undefined };
+
 /** A file is read again when this changes. */
-export function readingSettings(mapping: ImportMapping, home: HomeConfig): string {
-  return digestOf([mapping, mapping.timezone ?? home.timezone, home.files]);
+export function readingSettings({ mapping, corrections }: FileToRead, home: HomeConfig): string {
+  const shifts = corrections?.shifts ? [corrections.shifts, home.timezone] : [];
+  return digestOf([mapping, mapping.timezone ?? home.timezone, home.files, ...shifts]);
 }
 
 /** The copies of imported files, and the requests to read them, in a home's data folder. */

@@ -37,7 +37,7 @@ const exportOf = (measures: string[]) =>
     stamp: fc.constantFrom('start', 'end'),
     extra: fc.constantFrom('', '', '', 'on-change', 'serial', 'estimates', 'daytime'),
     faults: fc.array(fc.record({ name: fc.constantFrom(...FAULTS), at: share, length: share }), { maxLength: 3 }),
-    correction: fc.constantFrom('', '', '', '', 'prefer', 'strike', 'swap'),
+    correction: fc.constantFrom('', '', '', '', 'prefer', 'strike', 'swap', 'shift'),
   });
 
 /** The files of a home share a few measures, so that they overlap and carry on from each other. */
@@ -83,7 +83,12 @@ function written(shape, number: number) {
       stamp,
       onChange: extra === 'on-change' || undefined,
     },
-    correction: { prefer: { prefer: true }, strike: { strike: [date] }, swap: { swap: [date] } }[shape.correction],
+    correction: {
+      prefer: { prefer: true },
+      strike: { strike: [date] },
+      swap: { swap: [date] },
+      shift: { shift: [`${date}..=-90`] },
+    }[shape.correction],
     shape,
   };
 }

@@ -4,7 +4,7 @@ import { mapConcurrently } from '../../../lake/concurrency.js';
 import type { Session } from '../../../lake/duck.js';
 import { exactPath, type RawSql, sql } from '../../../lake/sql.js';
 import type { KeptFile } from '../../../schemas/imports/request.js';
-import { importedFileId, readingSettings } from '../../../sources/imports/originals.js';
+import { type FileToRead, importedFileId, readingSettings } from '../../../sources/imports/originals.js';
 import { PART_SIZE, PartedFile } from '../../../sources/imports/parts.js';
 import { type Plan, planFile } from '../../../sources/imports/plan.js';
 import { splitByProvenance } from '../../../sources/imports/provenance.js';
@@ -43,12 +43,12 @@ type Batch<Kept> = { staged: StagedFile[]; kept: Kept[]; failures: { id: number;
 /** Reads files a few megabytes at a time. One that cannot be read is reported, and the others go on. */
 export async function stageFiles<Kept>(
   scope: HomeScope,
-  files: KeptFile[],
+  files: FileToRead[],
   staging: Staging<Kept>,
 ): Promise<ReadFiles<Kept>> {
   if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes) await keepMemoryTight(scope.session);
   let filesDone = 0;
-  const stage = async (batch: KeptFile[]): Promise<Batch<Kept>> => {
+  const stage = async (batch: FileToRead[]): Promise<Batch<Kept>> => {
     const read = (await stageInParts(scope, batch, staging)) ?? (await stageWhole(scope, batch, staging));
     filesDone += batch.length;
     scope.report(`${filesDone} of ${files.length} files`);
@@ -56,7 +56,7 @@ export async function stageFiles<Kept>(
   };
   const batches = await mapConcurrently(batchesOf(files), stage, BATCHES_AT_ONCE);
   const byId = new Map(files.map((file) => [importedFileId(file.file), file]));
-  const fileOf = (id: number): KeptFile => byId.get(id) as KeptFile;
+  const fileOf = (id: number): FileToRead => byId.get(id) as FileToRead;
   const refusals = batches.flatMap(({ failures }) =>
     failures.map(({ id, error }) => ({ path: fileOf(id).origin, error })),
   );
@@ -68,7 +68,7 @@ export async function stageFiles<Kept>(
         file_id: id,
         format,
         channels,
-        settings: readingSettings(fileOf(id).mapping, scope.home),
+        settings: readingSettings(fileOf(id), scope.home),
         first_at: firstAt,
         last_at: lastAt,
       })),
@@ -81,7 +81,7 @@ export async function stageFiles<Kept>(
 /** As `stageFiles`, with the values kept until the scope's session ends, in a query that any session can run. */
 export async function stageForSession(
   scope: HomeScope,
-  files: KeptFile[],
+  files: FileToRead[],
   open: Staging<string>['open'],
 ): Promise<ReadFiles<string> & { values: RawSql }> {
   const keep = async (session: Session, { values }: StagedRows): Promise<string> => {
@@ -94,8 +94,8 @@ export async function stageForSession(
 }
 
 /** A large file is a batch of its own. */
-function batchesOf(files: KeptFile[]): KeptFile[][] {
-  const batches: KeptFile[][] = [];
+function batchesOf(files: FileToRead[]): FileToRead[][] {
+  const batches: FileToRead[][] = [];
   let bytes = Number.POSITIVE_INFINITY;
   for (const file of files) {
     bytes += file.size_bytes;
@@ -117,7 +117,7 @@ function planAsKept(
   return planFile(bytes, file.origin, file.mapping, { ...home.files, decimal, reading: file.reading });
 }
 
-function stageWhole<Kept>(scope: HomeScope, batch: KeptFile[], { open, keep }: Staging<Kept>): Promise<Batch<Kept>> {
+function stageWhole<Kept>(scope: HomeScope, batch: FileToRead[], { open, keep }: Staging<Kept>): Promise<Batch<Kept>> {
   return scope.lake.duck.session(async (session) => {
     const area = await StagingArea.open(session, scope.home);
     const unplanned = await mapConcurrently(batch, async (file) => {
@@ -126,7 +126,7 @@ function stageWhole<Kept>(scope: HomeScope, batch: KeptFile[], { open, keep }: S
       try {
         const bytes = await open(file);
         const plan = await planAsKept(scope, file, await bytes.read(0, bytes.length));
-        area.add(id, file.origin, plan && splitByProvenance(plan));
+        area.add(id, file.origin, plan && splitByProvenance(plan), file.corrections?.shifts);
         return [];
       } catch (error) {
         if (error instanceof InputError) return [{ id, error }];
@@ -141,7 +141,7 @@ function stageWhole<Kept>(scope: HomeScope, batch: KeptFile[], { open, keep }: S
 /** Undefined unless the batch is one large file that can be read so. */
 async function stageInParts<Kept>(
   scope: HomeScope,
-  [file, other]: KeptFile[],
+  [file, other]: FileToRead[],
   { open, keep }: Staging<Kept>,
 ): Promise<Batch<Kept> | undefined> {
   if (!file || other) return undefined;
@@ -155,7 +155,9 @@ async function stageInParts<Kept>(
       decimal ??= plan?.decimal;
       return plan;
     });
-    const read = parted && (await stageParts(scope, { id, name: file.origin, bytes, parted }, keep));
+    const read =
+      parted &&
+      (await stageParts(scope, { id, name: file.origin, bytes, parted, shifts: file.corrections?.shifts }, keep));
     return read && { staged: [read.file], kept: read.kept, failures: [] };
   } catch (error) {
     if (error instanceof InputError) return { staged: [], kept: [], failures: [{ id, error }] };

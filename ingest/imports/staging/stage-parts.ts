@@ -1,5 +1,6 @@
 import { MS_PER_HOUR } from '../../../common/dates.js';
 import type { Session } from '../../../lake/duck.js';
+import type { Shift } from '../../../schemas/imports/corrections.js';
 import { countLines, PART_SIZE, type Part, type PartedFile } from '../../../sources/imports/parts.js';
 import { splitByProvenance } from '../../../sources/imports/provenance.js';
 import { type Bytes, linesFrom } from '../../../sources/imports/sample.js';
@@ -16,6 +17,7 @@ interface LargeFile {
   name: string;
   bytes: Bytes;
   parted: PartedFile;
+  shifts: Shift[] | undefined;
 }
 
 /** Undefined if a part turns out not to be laid out as the sample is. Throws what refuses the file. */
@@ -50,13 +52,13 @@ export async function stageParts<Kept>(
 
 function withStaged<T>(
   { lake, home, session: { signal } }: HomeScope,
-  { id, name }: LargeFile,
+  { id, name, shifts }: LargeFile,
   { plan, ...place }: Part & { order?: DateOrder | undefined },
   work: (session: Session, staged: Staged) => Promise<T>,
 ): Promise<T> {
   return lake.duck.session(async (session) => {
     const area = await StagingArea.open(session, home, place);
-    area.add(id, name, plan);
+    area.add(id, name, plan, shifts);
     const staged = await area.finish(() => {});
     if (staged.failures[0]) throw staged.failures[0].error;
     return work(session, staged);

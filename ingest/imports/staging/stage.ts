@@ -4,6 +4,7 @@ import { withThousands } from '../../../common/text.js';
 import type { Session } from '../../../lake/duck.js';
 import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import type { HomeConfig } from '../../../schemas/config/home.js';
+import type { Shift } from '../../../schemas/imports/corrections.js';
 import type { Channel } from '../../../schemas/imports/mapping.js';
 import type { Plan } from '../../../sources/imports/plan.js';
 import { settleDateOrder } from '../../../sources/time/date-order.js';
@@ -11,6 +12,7 @@ import type { DateOrder } from '../../../sources/time/stamps.js';
 import { CellTable } from './cell-table.js';
 import { placeInTime, type StampRules } from './instants.js';
 import { TELEMETRY_COLUMNS } from './plain-logs.js';
+import { shiftUsOf } from './shifts.js';
 
 /** What a file's cells show once their stamps are read. */
 interface Review {
@@ -52,6 +54,7 @@ interface Place {
 
 interface Entry extends StagedFile {
   rules: StampRules;
+  shifts: Shift[];
   /** The lines above the data, which may declare a date format. Set only when the dates do not show their order. */
   head?: string | undefined;
 }
@@ -76,7 +79,7 @@ export class StagingArea {
   }
 
   /** The plan is split by provenance. A file with none has no rows. */
-  add(id: number, name: string, plan: Plan | undefined): void {
+  add(id: number, name: string, plan: Plan | undefined, shifts: Shift[] = []): void {
     this.hasTelemetry ||= plan?.telemetry !== undefined;
     const rules = {
       timezone: plan?.mapping.timezone ?? this.home.timezone,
@@ -100,6 +103,7 @@ export class StagingArea {
       cellCount: 0,
       badCount: 0,
       rules,
+      shifts,
       head,
     });
   }
@@ -120,16 +124,17 @@ export class StagingArea {
     if (queries.length === 0) queries.push(await placeInTime(this.session, sql`FROM ${cells} LIMIT 0`, none));
     const placed = sql`((${joinSql(queries, ') UNION ALL BY NAME (')}))`;
     await this.review(placed, check);
-    const common = sql`file::BIGINT AS file_id, line::BIGINT + ${this.place.lineShift} AS line, make_timestamptz(at_us) AS "timestamp"`;
+    const shiftUs = shiftUsOf(this.unfailed(), this.home.timezone);
+    const common = sql`file::BIGINT AS file_id, line::BIGINT + ${this.place.lineShift} AS line, make_timestamptz(at_us + ${shiftUs}) AS "timestamp"`;
     const value =
       this.valuesPerRow > 1
         ? sql`unnest(range(${this.valuesPerRow}))::INTEGER AS channel, unnest(line_values) AS value`
         : sql`channel::INTEGER AS channel, value`;
     const rows = sql`${placed} WHERE ${isOneOf(this.unfailed())}`;
     return {
-      files: this.unfailed().map(({ rules, head, ...file }) => ({ ...file, order: rules.order })),
+      files: this.unfailed().map(({ rules, shifts, head, ...file }) => ({ ...file, order: rules.order })),
       failures: this.failures,
-      values: sql`(SELECT ${common}, ${value}, make_timestamptz(end_us) AS end_timestamp,
+      values: sql`(SELECT ${common}, ${value}, make_timestamptz(end_us + ${shiftUs}) AS end_timestamp,
         coalesce(problem, stamp_problem) AS problem FROM ${rows})`,
       telemetry: !this.hasTelemetry
         ? undefined

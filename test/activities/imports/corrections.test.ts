@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { cases } from '../../support/cases.js';
 import { temporaryFolder } from '../../support/folders.js';
-import { exported, importInto, lines } from '../../support/imports.js';
+import { exported, hourlyExport, importInto, lines } from '../../support/imports.js';
 import { openProject } from '../../support/project.js';
 
 const days = (heading: string, first: number, values: number[]) =>
@@ -72,6 +72,28 @@ describe('corrections', () => {
     expect(await kwhOf(project, 'grid_import')).toBe(4 + 12 + 6 + 5);
     await save(1, [1, 900, 3, 1, 2]);
     expect([await kwhOf(project, 'grid_import'), await project.value('SELECT count(*) FROM {loads}')]).toEqual([7, 1]);
+  });
+
+  it('move a wrong clock before or after its file grows, and move it back', async () => {
+    const [first, second, folder] = [await openProject(), await openProject(), temporaryFolder()];
+    const save = (project, dayCount: number, corrections = {}) => {
+      const dates = ['2025-06-01', '2025-06-02', '2025-06-03'].slice(0, dayCount);
+      return apply(project, exported({ 'log.csv': hourlyExport('Grid export (W)', dates) }, folder)[0], corrections);
+    };
+    const peakHours = (project) =>
+      project.value(`SELECT string_agg(hour("timestamp" AT TIME ZONE 'UTC'), ' ' ORDER BY "timestamp")
+        FROM {imported_values} WHERE value = 600`);
+    const shift = ['2025-06-02..=-60'];
+    await save(first, 2, { shift });
+    await save(first, 3);
+    await save(second, 2);
+    await save(second, 3, { shift });
+    expect([await peakHours(first), await kwhOf(first, 'grid_export')]).toEqual(['12 11 11', 10.8]);
+    expect(await second.contents()).toEqual(await first.contents());
+    expect((await save(first, 3)).filesRead).toBe(0);
+
+    await save(first, 3, { unshift: shift });
+    expect([await peakHours(first), await kwhOf(first, 'grid_export')]).toEqual(['12 12 12', 10.8]);
   });
 
   it('keep actual NEM12 readings when older estimates are saved over their path', async () => {

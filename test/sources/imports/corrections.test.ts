@@ -245,3 +245,39 @@ describe('phases', () => {
     expect([totalOf(result, 'grid_import'), totalOf(result, 'grid_export')]).toEqual([expect.closeTo(4.5), 4]);
   });
 });
+
+describe('a shift', () => {
+  const hours = (heading: string, valueAt: (hour: number) => number) =>
+    lines(`time,${heading}`, rowsOf(Array.from({ length: 96 }, (_, hour) => valueAt(hour)), 60));
+  const sunWh = (hour: number) => 100 * Math.max(0, 6 - Math.abs((hour % 24) - 12));
+  const sunSince = (from: number, to: number) =>
+    Array.from({ length: to - from }, (_, step) => sunWh(from + step)).reduce((sum, wh) => sum + wh, 0);
+  const SOLAR = {
+    power: hours('Solar (W)', sunWh),
+    daily: hours('Solar today (Wh)', (hour) => sunSince(hour - (hour % 24), hour)),
+    lifetime: hours('Solar total (Wh)', (hour) => 1e6 + sunSince(0, hour)),
+  };
+  const peaks = ({ rows }) => rows.filter(({ wh, minutes }) => wh / minutes === 10).map(({ utc }) => utc.slice(8, 13));
+
+  it.each(Object.entries(SOLAR))('moves the days of its span, and keeps the energy of %s', async (kind, file) => {
+    const column = [`2=solar:${kind}:${kind === 'power' ? 'W' : 'Wh'}`];
+    for (const [shift, expected] of [
+      [['2025-06-02..2025-06-03=+120'], ['01 12', '02 14', '03 14', '04 12']],
+      [['-60', '2025-06-03..=-120'], ['01 11', '02 11', '03 09', '04 09']],
+      [['..2025-06-01=60', '2025-06-03=-180'], ['01 13', '02 12', '03 09', '04 12']],
+      [['+600'], ['01 22', '02 22', '03 22', '04 22']],
+    ]) {
+      const read = await preview(file, { column, shift });
+      expect([read.kwh, [...new Set(peaks(read))]], String(shift)).toEqual([{ solar: 14.4 }, expected]);
+    }
+  });
+
+  it('leaves dates with no time of day alone', async () => {
+    const file = lines('Date,Solar (kWh)', '2025-06-01,10', '2025-06-02,12');
+    expect((await preview(file, { shift: ['-60'] })).rows).toEqual((await preview(file)).rows);
+  });
+
+  it.each(['0', '1h', '2000', '2025-06-01', '2025-06-03..2025-06-01=+60', 'solar=+60'])('refuses %s', async (text) => {
+    await expect(preview(SOLAR.power, { shift: [text] })).rejects.toThrow(`--shift '${text}': `);
+  });
+});
