@@ -1,6 +1,7 @@
 import { createCustomTasks } from './custom.js';
 import { createFacilityTasks } from './facilities/index.js';
 import { createFailureTasks } from './failure.js';
+import { createHealthTasks } from './health.js';
 import { createImportTasks } from './imports.js';
 import { createInboxTasks } from './inbox.js';
 import { createLiveTasks } from './live.js';
@@ -29,6 +30,7 @@ const FACTORIES = [
   createFailureTasks,
   createPlanningTasks,
   createStatusTasks,
+  createHealthTasks,
   createUpkeepTasks,
   createImportTasks,
   createInboxTasks,

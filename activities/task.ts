@@ -1,5 +1,6 @@
 import type { LocalDate } from '../common/dates.js';
 import type { Lake } from '../lake/types.js';
+import type { HealthNews } from '../models/health/news.js';
 import type { ProjectConfig } from '../schemas/config/project.js';
 
 /** What a task gets from whatever runs it: a Temporal worker, or this process. */
@@ -35,6 +36,8 @@ export interface Dependencies {
   notifyFailure(failure: { workflow: string; home?: number; dates?: LocalDate[]; reason: string }): Promise<void>;
   /** As `notifyFailure`, with a sentence about each live source that has gone quiet. */
   notifyQuietSources(quiet: { home: number; sources: string[] }): Promise<void>;
+  /** Posts findings to the webhook as one message, and throws if that fails. Absent when there is no webhook. */
+  notifyFindings?: ((news: HealthNews) => Promise<void>) | undefined;
   /** Reserves a time for the next API request, across all workers, and returns the wait in ms. Absent in process. */
   reserveRequest?: ((intervalMs: number, signal: AbortSignal) => Promise<number>) | undefined;
   /** Runs a wait that needs no memory or processor, and lets another task have this one's slot meanwhile. */

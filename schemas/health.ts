@@ -30,6 +30,28 @@ export interface Finding {
   lost_kwh: number | null;
   /** Plain words for an owner: what happened, and what to check. */
   message: string;
+  /** For the kinds that give a figure whether it is good or bad: whether it is bad. See `isFault`. */
+  is_fault?: boolean;
+}
+
+/** A row of `health_findings`. */
+export interface TrackedFinding extends Finding {
+  finding_id: string;
+  is_fault: boolean;
+  is_withdrawn: boolean;
+  found_at: Date;
+  dismissed_at: Date | null;
+  claimed_at: Date | null;
+  posted_at: Date | null;
+}
+
+/** A row of `health_checks`. */
+export interface HealthCheck {
+  home_id: number;
+  as_of: LocalDate;
+  revision: string | null;
+  last_solar_date: LocalDate | null;
+  obstacle: string | null;
 }
 
 export const FINDING_FIELDS = [

@@ -5,7 +5,7 @@ import type { ProjectConfig } from '../schemas/config/project.js';
 import { readProjectConfig } from '../sources/config.js';
 import { workerBudget } from './budget.js';
 import { Slots } from './slots.js';
-import { notifyFailure, notifyQuietSources } from './webhook.js';
+import { notifyFailure, notifyFindings, notifyQuietSources } from './webhook.js';
 
 /** How tasks reach other workflows. Nothing else differs between running under Temporal and running in process. */
 export type Handover = Pick<Dependencies, 'signalDatasetCompleted' | 'awaitWarehouseRun' | 'reserveRequest'>;
@@ -39,6 +39,7 @@ export async function openTasks(
     whileIdle: (wait) => slots.lendDuring(wait),
     notifyFailure: (failure) => notifyFailure(failure, warn),
     notifyQuietSources: (quiet) => notifyQuietSources(quiet, warn),
+    notifyFindings: process.env.SUNLAKE_WEBHOOK_URL ? notifyFindings : undefined,
     now: () => new Date(),
   };
   return { tasks: createTasks(dependencies), dependencies, slots, close: () => lake.close() };

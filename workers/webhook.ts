@@ -2,6 +2,7 @@ import type { Dependencies } from '../activities/task.js';
 import { messageOf } from '../common/errors.js';
 import { httpRequest, isTransientStatus } from '../lake/http.js';
 import { retry } from '../lake/retry.js';
+import type { HealthNews } from '../models/health/news.js';
 import { redact } from './secrets.js';
 
 type FailedRun = Parameters<Dependencies['notifyFailure']>[0];
@@ -36,6 +37,13 @@ export async function notifyQuietSources(
   await notify({ event: 'source_quiet', home, reason, text: `Sunlake, home ${home}: ${reason}` }, env).catch((error) =>
     warn(`The webhook was not told of a quiet source: ${redact(messageOf(error), env)}`),
   );
+}
+
+/** Unlike the others it throws, so that the findings are posted again by a later run. */
+export async function notifyFindings(news: HealthNews, env = process.env): Promise<void> {
+  await notify({ ...news }, env).catch((error) => {
+    throw new Error(redact(messageOf(error), env));
+  });
 }
 
 /** `text` is the field that Slack and Mattermost show. */

@@ -6,7 +6,7 @@ import { isSnapshotId, resolveSnapshot } from '../../lake/history/snapshots.js';
 import type { Lake } from '../../lake/types.js';
 import { qualifiedName, type TableDeclaration } from '../../schemas/table.js';
 import { CUSTOM_NAMESPACE, STATE_NAMESPACE } from '../../schemas/tables/columns.js';
-import { ALL_TABLES } from '../../schemas/tables/index.js';
+import { ALL_TABLES, HEALTH_TABLES } from '../../schemas/tables/index.js';
 import type { Format } from '../options.js';
 import { tell } from '../output/messages.js';
 import { printRows } from '../output/rows.js';
@@ -72,7 +72,7 @@ async function plan(lake: Lake, table: TableDeclaration, { to, home }: RollbackO
 
 async function apply(lake: Lake, rollbacks: Rollback[], isWholeLake: boolean): Promise<void> {
   for (const rollback of rollbacks) {
-    const isOutOfStep = !isWholeLake && !MARKED_TABLES.includes(rollback.table);
+    const isOutOfStep = !isWholeLake && ![...MARKED_TABLES, ...HEALTH_TABLES].includes(rollback.table);
     if (isOutOfStep) await lake.duck.session((session) => markRolledBack(lake, session, rollback));
     await rollback.plan.apply();
   }

@@ -19,13 +19,13 @@ export interface Evidence {
    */
   solarSlots: RawSql;
   /**
-   * Batteries by slot: `device, interval_start, local_date, charge_wh, discharge_wh, coverage, resolution_s,
-   * state_of_charge_percent, stored_wh`. The last two are the slot's last reading.
+   * The home's batteries as one, in the slots in which their energy was metered:
+   * `interval_start, local_date, charge_wh, discharge_wh, resolution_s, state_of_charge_percent`.
    */
   batterySlots: () => Promise<RawSql>;
   /** What level panels should give in the weather feed's hours: `device, interval_start, local_date, expected_wh`. */
   expectedHours: () => Promise<RawSql>;
-  /** The whole output of the project's other homes: `home_id, latitude, longitude, local_date, wh, covered_slots`. */
+  /** The whole output of the nearest other homes: `home_id, latitude, longitude, local_date, wh, covered_slots`. */
   fleetDays: () => Promise<RawSql>;
 }
 

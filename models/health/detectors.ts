@@ -1,3 +1,4 @@
+import { detectBattery } from './battery/detect.js';
 import type { Detector } from './detector.js';
 
-export const DETECTORS: readonly Detector[] = [];
+export const DETECTORS: readonly Detector[] = [detectBattery];

@@ -18,9 +18,8 @@ const NO_DEVICE_SLOTS = sql`(
   SELECT NULL::VARCHAR AS device, NULL::TIMESTAMPTZ AS interval_start, NULL::TIMESTAMP AS date_key, NULL::DOUBLE AS wh,
     NULL::DOUBLE AS coverage, NULL::DOUBLE AS resolution_s, NULL::DOUBLE AS capacity_w LIMIT 0)`;
 const NO_BATTERY_SLOTS = sql`(
-  SELECT NULL::VARCHAR AS device, NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date,
-    NULL::DOUBLE AS charge_wh, NULL::DOUBLE AS discharge_wh, NULL::DOUBLE AS coverage, NULL::DOUBLE AS resolution_s,
-    NULL::DOUBLE AS state_of_charge_percent, NULL::DOUBLE AS stored_wh LIMIT 0)`;
+  SELECT NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date, NULL::DOUBLE AS charge_wh,
+    NULL::DOUBLE AS discharge_wh, NULL::DOUBLE AS resolution_s, NULL::DOUBLE AS state_of_charge_percent LIMIT 0)`;
 const NO_EXPECTED_HOURS = sql`(
   SELECT NULL::VARCHAR AS device, NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date,
     NULL::DOUBLE AS expected_wh LIMIT 0)`;

@@ -4,6 +4,7 @@ import * as balance from './balance.js';
 import * as dimensions from './dimensions.js';
 import { FACILITY_TABLES } from './facilities/index.js';
 import * as facts from './facts.js';
+import { healthChecks, healthFindings } from './health.js';
 import {
   importedFiles,
   importedValues,
@@ -48,9 +49,17 @@ const IMPORT_TABLES: readonly TableDeclaration[] = [
   priceSlots,
 ];
 
+/** Created by the first check of a home's health. Nothing else is built from them. */
+export const HEALTH_TABLES: readonly TableDeclaration[] = [healthFindings, healthChecks];
+
 export const HOME_TABLES: readonly TableDeclaration[] = [...RAW_TABLES, ...IMPORT_TABLES, ...WAREHOUSE_TABLES];
 
-export const ALL_TABLES: readonly TableDeclaration[] = [...HOME_TABLES, customModels, ...FACILITY_TABLES];
+export const ALL_TABLES: readonly TableDeclaration[] = [
+  ...HOME_TABLES,
+  ...HEALTH_TABLES,
+  customModels,
+  ...FACILITY_TABLES,
+];
 
 /**
  * What a warehouse batch reads at fixed snapshots. The ledger comes first: were it newer than the readings, a day could

@@ -1,0 +1,41 @@
+import { addDays, epochDayOf, type LocalDate, localDateAt } from '../../common/dates.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import type { Finding, HealthCheck } from '../../schemas/health.js';
+import { type ReportScope, readExtent } from '../reports/scope.js';
+import type { Evidence } from './detector.js';
+import { DETECTORS } from './detectors.js';
+import { readEvidence } from './facts.js';
+import { limitsOf } from './limits.js';
+import { readRevisions } from './store.js';
+
+/** After a longer silence the readings are a history that has ended, and no longer a logger that has stopped. */
+const LONGEST_WATCHED_SILENCE_DAYS = 60;
+
+export interface Examination {
+  check: HealthCheck;
+  found: Finding[];
+  /** What could not be judged and why, a sentence for each. */
+  limits: string[];
+  /** Good until the session ends. */
+  evidence: Evidence;
+}
+
+/** Today is left out, since a day that is not over looks like a poor one. */
+export function lastWholeDay(home: HomeConfig, now: Date): LocalDate {
+  return addDays(localDateAt(now, home.timezone), -1);
+}
+
+/** Runs every detector over the home's facts, and writes nothing. `fleet` is all the homes of the project. */
+export async function examine(scope: ReportScope, fleet: readonly HomeConfig[], now: Date): Promise<Examination> {
+  const { home } = scope;
+  const yesterday = lastWholeDay(home, now);
+  // Before the facts, so that a load in between makes the check look outdated and not the reverse.
+  const revision = (await readRevisions(scope, [{ home_id: home.id, as_of: yesterday }])).get(home.id) ?? null;
+  const extent = await readExtent(scope);
+  const hasEnded = extent && epochDayOf(yesterday) - epochDayOf(extent.last) > LONGEST_WATCHED_SILENCE_DAYS;
+  const evidence = await readEvidence(scope, hasEnded ? extent.last : yesterday, fleet);
+  const found: Finding[] = [];
+  if (extent) for (const detect of DETECTORS) found.push(...(await detect(evidence)));
+  const { limits, ...judged } = await limitsOf(scope, evidence, { extent, found });
+  return { check: { home_id: home.id, as_of: yesterday, revision, ...judged }, found, limits, evidence };
+}

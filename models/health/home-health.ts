@@ -1,0 +1,34 @@
+import { sumOf } from '../../common/collections.js';
+import type { HomeConfig } from '../../schemas/config/home.js';
+import type { TrackedFinding } from '../../schemas/health.js';
+import type { ReportScope } from '../reports/scope.js';
+import { costsOf } from './cost.js';
+import { type Examination, examine } from './examine.js';
+import { readFindings } from './store.js';
+import { track } from './tracking.js';
+import { type HomeHealth, STATUSES, type Verdict, verdictOf } from './verdict.js';
+
+export interface FreshHealth extends Examination, HomeHealth {
+  home: HomeConfig;
+  verdict: Verdict;
+}
+
+/** What the detectors find now, with the ids and dismissals of what is stored. It writes nothing. */
+export async function readHealth(scope: ReportScope, fleet: readonly HomeConfig[], now: Date): Promise<FreshHealth> {
+  const { home } = scope;
+  const examination = await examine(scope, fleet, now);
+  const findings = withoutWithdrawn(track(await readFindings(scope, [home.id]), examination.found, now));
+  const costs = await costsOf(scope, examination.evidence, findings);
+  const health = { ...examination, findings, costs, currency: home.tariff?.currency };
+  return { ...health, home, verdict: verdictOf(health) };
+}
+
+export function withoutWithdrawn(findings: readonly TrackedFinding[]): TrackedFinding[] {
+  return findings.filter(({ is_withdrawn }) => !is_withdrawn);
+}
+
+/** Homes that need attention first, and among them those that are losing most. */
+export function byUrgency({ verdict: a }: { verdict: Verdict }, { verdict: b }: { verdict: Verdict }): number {
+  const lostKwh = ({ open }: Verdict): number => sumOf(open, ({ lost_kwh }) => lost_kwh ?? 0);
+  return STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) || lostKwh(b) - lostKwh(a);
+}
