@@ -38,7 +38,7 @@ test('no other code removes a stored file', () => {
   expect(matching(/\.removeUnguarded\b/)).toEqual(['lake/removal.ts', 'lake/storage/index.ts']);
   // These remove only what the process made for itself: drafts, scratch files, a download and the server's record.
   const ofOwnFiles =
-    /^lake\/(storage\/|scratch|duck|table\/parquet-writer)|^sources\/rows\/chunks|^workers\/(binary|embedded)\//;
+    /^lake\/(storage\/|scratch|duck|table\/parquet-writer)|^sources\/rows\/line-file|^workers\/(binary|embedded)\//;
   expect(matching(/\b(rm|rmdir|unlink)(Sync)?\(/).filter((file) => !ofOwnFiles.test(file))).toEqual([]);
 });
 
