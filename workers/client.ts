@@ -2,13 +2,14 @@ import { setMaxListeners } from 'node:events';
 import type { Client } from '@temporalio/client';
 import { InputError, messageOf } from '../common/errors.js';
 import { retry } from '../lake/retry.js';
+import { retryingCalls } from './call-retries.js';
 import { CleanUps } from './clean-ups.js';
 import { clientSdk } from './client-sdk.js';
 import type { LeaseOptions } from './embedded/lease.js';
 import { ProjectClient } from './project-client.js';
 import { openTarget, type Target } from './target.js';
 
-const { Connection, defaultGrpcRetryOptions, isGrpcServiceError, makeGrpcRetryInterceptor } = clientSdk;
+const { Connection, defaultGrpcRetryOptions, isGrpcServiceError } = clientSdk;
 
 const GRPC_NOT_FOUND = 5;
 /** Enough to ride out a restart of the server. */
@@ -67,7 +68,7 @@ async function connectOnce(target: Target): Promise<ProjectClient> {
     channelArgs: { 'grpc.max_reconnect_backoff_ms': 2000 },
     // A server that has never answered is more likely a wrong setting than a passing fault.
     interceptors: [
-      makeGrpcRetryInterceptor({
+      retryingCalls({
         ...callRetry,
         retryableDecider: (...call) => hasAnswered && callRetry.retryableDecider(...call),
       }),

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { cpSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { connectClient } from '../../workers/client.js';
 import { type LeaseOptions, leaseServer } from '../../workers/embedded/lease.js';
@@ -38,6 +39,12 @@ describe('the embedded server', () => {
 
     await second.release();
     expect(await isListening(second.port)).toBe(false);
+
+    // A call that waits to be tried again when its connection closes fails, and does not end the process.
+    const abandoned = workflow.describe().catch((error) => error.cause.details);
+    await sleep(50);
+    await client.connection.close();
+    expect(await abandoned).toMatch(/shut down/);
   });
 
   it('replaces an orphan, but not from a copy of its project, and moves off a busy port', async () => {

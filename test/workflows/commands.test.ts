@@ -18,7 +18,7 @@ describe('sunlake run', () => {
     const run = (date: string) => sunlake(project.folder, ['run', date], { SUNLAKE_WEBHOOK_URL: hook.url });
     const [good, bad] = await Promise.all([run('2025-02-14'), run('2025-02-15')]);
 
-    expect(good).toMatchObject({ code: 0 });
+    expect(good.code, good.stderr).toBe(0);
     expect(await project.value('SELECT sum(max_consumption_power_wh) FROM {fact_home_power_readings}')).toBe(72);
     expect(bad).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(/^error: .*2025-02-15\.csv/m) });
     expect(hook.requests.map(({ body }) => JSON.parse(body).dates)).toEqual([['2025-02-15']]);
