@@ -248,7 +248,13 @@ describe('phases', () => {
 
 describe('a shift', () => {
   const hours = (heading: string, valueAt: (hour: number) => number) =>
-    lines(`time,${heading}`, rowsOf(Array.from({ length: 96 }, (_, hour) => valueAt(hour)), 60));
+    lines(
+      `time,${heading}`,
+      rowsOf(
+        Array.from({ length: 96 }, (_, hour) => valueAt(hour)),
+        60,
+      ),
+    );
   const sunWh = (hour: number) => 100 * Math.max(0, 6 - Math.abs((hour % 24) - 12));
   const sunSince = (from: number, to: number) =>
     Array.from({ length: to - from }, (_, step) => sunWh(from + step)).reduce((sum, wh) => sum + wh, 0);
@@ -263,8 +269,14 @@ describe('a shift', () => {
     const column = [`2=solar:${kind}:${kind === 'power' ? 'W' : 'Wh'}`];
     for (const [shift, expected] of [
       [['2025-06-02..2025-06-03=+120'], ['01 12', '02 14', '03 14', '04 12']],
-      [['-60', '2025-06-03..=-120'], ['01 11', '02 11', '03 09', '04 09']],
-      [['..2025-06-01=60', '2025-06-03=-180'], ['01 13', '02 12', '03 09', '04 12']],
+      [
+        ['-60', '2025-06-03..=-120'],
+        ['01 11', '02 11', '03 09', '04 09'],
+      ],
+      [
+        ['..2025-06-01=60', '2025-06-03=-180'],
+        ['01 13', '02 12', '03 09', '04 12'],
+      ],
       [['+600'], ['01 22', '02 22', '03 22', '04 22']],
     ]) {
       const read = await preview(file, { column, shift });
