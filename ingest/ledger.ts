@@ -101,6 +101,11 @@ export class Ledger {
     });
   }
 
+  /** For files that have no days, and so come with their own counts. They replace all of this ledger's. */
+  recordCountedFiles(rows: RawSql): Promise<void> {
+    return this.replace(loads, () => sql`FROM ${rows}`);
+  }
+
   /**
    * Replaces the rows in which `column` has one of these values, and rewrites only the data files that hold them. It is
    * for a caller that knows which rows differ, and works out the counts in `loads` itself.

@@ -59,11 +59,14 @@ export const BALANCE_COLUMN_FLOWS = FLOWS.filter((flow) => flow.meter !== 'load'
 export const BALANCED_FLOWS = BALANCE_COLUMN_FLOWS.filter((flow) => flow.role !== null);
 export type BalancedFlow = (typeof BALANCED_FLOWS)[number];
 
+/** The role of a column of prices. It is no flow, and its files never meet the code that works out energy. */
+export const PRICE = 'price';
+
 /** The role of a battery's state of charge. It is no flow, so it is not among `ROLES`. */
 export const STATE_OF_CHARGE = 'battery-soc';
 
 /** What a column of an import measures: one flow, both directions of a meter as signed values, or a state of charge. */
-export type Role = BalancedFlow['role'] | Meter | typeof STATE_OF_CHARGE;
+export type Role = BalancedFlow['role'] | Meter | typeof STATE_OF_CHARGE | typeof PRICE;
 export const ROLES = [...new Set(FLOWS.flatMap(({ role, meter }): Role[] => (role ? [meter, role] : [])))];
 
 export function flowsOf(meter: Role): Flow[] {

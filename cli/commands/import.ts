@@ -23,7 +23,9 @@ that the heading already says may be left out. With any --column, only the colum
   UNIT    W, kW, MW, Wh, kWh, MWh
   negate  for a column with the opposite sign
   DEVICE  one of several inverters or meters, which add up. Columns without one measure the whole home,
-          and are counted once where files overlap.`;
+          and are counted once where files overlap.
+
+A file of prices takes COLUMN=price:UNIT[@SERIES], with a unit such as EUR/MWh, EUR/kWh, EUR:cents/kWh or p/kWh.`;
 
 function repeatable(flags: string, description: string): Option {
   return new Option(flags, description).argParser((value, earlier: string[] = []) => [...earlier, value]);
@@ -32,7 +34,7 @@ function repeatable(flags: string, description: string): Option {
 export const register: RegisterCommand = (program) => {
   program
     .command('import')
-    .description("import inverter logs, vendors' CSV and xlsx exports, or SolarX's own tables")
+    .description("import inverter logs, vendors' CSV and xlsx exports, prices, or SolarX's own tables")
     .argument('<path...>', 'files, or folders to search')
     .option('--dry-run', 'show the mapping and the totals, and change nothing')
     .option('--reread', 'decide anew how to read files that were imported before')
@@ -71,6 +73,7 @@ export const register: RegisterCommand = (program) => {
     .option('--kind <kind>', 'the kind of the energy columns that --column gives none')
     .option('--unit <unit>', 'the unit of the columns whose headings give none')
     .option('--device <name>', 'the inverter or meter that these files are from, if there are several')
+    .option('--series <name>', "the name that a tariff calls these files' prices by, if the home has several")
     .option('--device-column <column>', 'names the inverter or meter of each row')
     .option('--entity-column <column>', 'names what each row measures; --column then takes those names')
     .option('--value-column <column>', 'holds the values of those rows')
@@ -106,6 +109,7 @@ export const register: RegisterCommand = (program) => {
         'sunlake import log.csv --time Date --time Time --column "E-Today=solar:daily:kWh"',
         'sunlake import meter.csv --stamp end --column "Net=grid:power:kW:negate" --save-mapping meter.json',
         'sunlake import plant.csv --column "2=solar:lifetime:Wh@east" --column "3=solar:lifetime:Wh@west"',
+        'sunlake import spot.csv --column "Price=price:EUR/MWh"',
         'sunlake import s3://warehouse/SolarX_WH',
       ),
     )

@@ -46,6 +46,7 @@ export async function printImport(outcome: ImportOutcome, format: Format): Promi
   for (const warning of [...summaries.flatMap(({ warnings }) => warnings), ...dated(warehouse?.warnings)])
     warn(warning);
   for (const failure of [...few(outcome.failures), ...dated(warehouse?.failures)]) tell(`error: ${failure}`);
+  for (const series of summaries.flatMap(({ prices = [] }) => prices)) tell(series);
   tellCounts(summaries);
   tell(outcome.conclusion);
   if (warehouse?.failures.length)

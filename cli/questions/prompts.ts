@@ -3,7 +3,8 @@ import { isCancel, log, select, text } from '@clack/prompts';
 import { printable } from '../../common/text.js';
 import { isTwoWay, ROLES, type Role } from '../../schemas/flows.js';
 import { isPowerUnit, type Kind, UNITS } from '../../schemas/imports/mapping.js';
-import type { Answer, ColumnQuestion } from '../../sources/imports/mapping/question.js';
+import { priceUnitIn } from '../../schemas/imports/price-unit.js';
+import { type Answer, type ColumnQuestion, isAboutPrices } from '../../sources/imports/mapping/question.js';
 import type { Ambiguity } from '../../sources/text/ambiguity.js';
 import { answerWords, CHOICE_WORDS, columnLines, KIND_WORDS, ROLE_WORDS, signWords } from './words.js';
 
@@ -45,7 +46,18 @@ export async function askColumn(question: ColumnQuestion): Promise<Answer | 'ski
     ['other', 'Something else, or in another unit'],
     SKIP,
   ]);
-  return answer === 'other' ? askInParts(question) : answer;
+  if (answer !== 'other') return answer;
+  return isAboutPrices(question) ? askPriceUnit(question) : askInParts(question);
+}
+
+async function askPriceUnit({ column, answers }: ColumnQuestion): Promise<Answer> {
+  const validate = (typed = ''): string | undefined => {
+    const { unit, currency } = priceUnitIn(typed);
+    return unit && currency ? undefined : 'Name a currency, and kWh or MWh.';
+  };
+  const message = 'In which unit? Such as SEK/MWh or NOK øre/kWh';
+  const typed = unlessCancelled<string>(await text({ message, validate, output }));
+  return [{ ...answers[0]?.[0], column, ...priceUnitIn(typed) }];
 }
 
 /** Each list starts with what the likeliest answer says. */

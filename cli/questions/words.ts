@@ -3,7 +3,7 @@ import { groupBy, sumOf } from '../../common/collections.js';
 import { epochDayOf } from '../../common/dates.js';
 import { counted } from '../../common/text.js';
 import type { ImportSummary } from '../../ingest/imports/summary.js';
-import { type Flow, isTwoWay, type Role } from '../../schemas/flows.js';
+import { type Flow, isTwoWay, PRICE, type Role } from '../../schemas/flows.js';
 import type { ColumnMapping, Kind } from '../../schemas/imports/mapping.js';
 import type { Answer, ColumnQuestion } from '../../sources/imports/mapping/question.js';
 
@@ -18,6 +18,7 @@ export const ROLE_WORDS: Record<Role, string> = {
   grid: 'The grid, both ways',
   battery: 'The battery, both ways',
   'battery-soc': 'How full the battery is',
+  price: 'The price of electricity',
 };
 
 export const KIND_WORDS: Record<Kind, string> = {
@@ -56,7 +57,8 @@ export function signWords(role: Role, negate = false): string {
 }
 
 export function answerWords(answer: Answer): string {
-  const { kind, unit } = answer[0] ?? {};
+  const { role, kind, unit, currency, cents } = answer[0] ?? {};
+  if (role === PRICE) return `${ROLE_WORDS.price}, in ${cents ? 'hundredths of ' : ''}${currency} per ${unit}`;
   const roleWords = ({ role = 'ignore', device, negate }: ColumnMapping): string => {
     if (role === 'ignore') return 'Leave this column out';
     const details = [device, isTwoWay(role) ? signWords(role, negate) : negate && 'sign reversed'].filter(Boolean);
@@ -86,7 +88,8 @@ function shapeLines(hours: number[]): string[] {
 }
 
 /** Each flow's energy, and its mean for a day, which an owner can check against a bill or an app. */
-export function totalLines({ totals, warnings }: ImportSummary): string[] {
+export function totalLines({ totals, warnings, prices }: ImportSummary): string[] {
+  if (prices?.length) return [...prices, ...warnings];
   const dates = totals.flatMap((total) => [total.first_date, total.last_date]).sort();
   const [first, last] = [dates[0], dates.at(-1)];
   if (!first || !last) return ['No energy at all.', ...warnings];

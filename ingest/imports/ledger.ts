@@ -97,19 +97,23 @@ export class ImportLedger {
     const ledger = new Ledger(scope, 'import', IMPORT_STREAMS);
     const files = all.filter(({ file_id }) => ids.has(file_id));
     const present = sql`(FROM ${await ledger.scan(rejectedRows)} WHERE file_id IN (${[...ids]}))`;
-    const names = ledger.rowsOf(
-      loads,
-      files.map((file) => ({ file: file.file, file_id: file.file_id, stream: streamOf(file) })),
+    const rows = await rejectsWithText(
+      scope,
+      ledger,
+      files.map((file) => ({ ...file, stream: streamOf(file) })),
+      present,
     );
-    const rows = sql`(
-      SELECT home_id, stream, source, file, file_id, line, reason, text
-      FROM ${await rejectsWithText(scope, files, present)} JOIN ${names} USING (file_id))`;
     await ledger.replaceSome(rejectedRows, 'file_id', [...ids], rows);
   }
 }
 
 function importRows<Row extends object>(scope: HomeScope, table: TableDeclaration): Promise<Row[]> {
-  return storedRows(scope, table, { home_id: scope.home.id, source: 'import' }, (row: Row) => row);
+  return storedRows(
+    scope,
+    table,
+    { home_id: scope.home.id, source: 'import', stream: IMPORT_STREAMS },
+    (row: Row) => row,
+  );
 }
 
 function streamDayOf({ stream, local_date }: StreamDayRecord): StreamDay {

@@ -21,8 +21,10 @@ import { withHistory } from './corrections.js';
 import { History, type SpanSink } from './history/history.js';
 import { Summaries } from './history/summaries.js';
 import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
+import { holdsPrices, readAccounts, resolvePrices } from './prices/resolve.js';
+import { summarizePrices } from './prices/summary.js';
 import { type Refusal, stageForSession } from './staging/stage-files.js';
-import { accountedFiles, type ImportSummary, summarize } from './summary.js';
+import { accountedFiles, type ImportSummary, summarize, withPrices } from './summary.js';
 
 export interface Prepared {
   /** The files that are new, or are to be read in a new way. */
@@ -154,18 +156,20 @@ export async function previewFiles(
   );
   const hasShifts = corrected.some(({ corrections }) => corrections?.shifts);
   const { values } = hasShifts ? await stageForSession(scope, corrected, openAtOrigin) : read;
+  const [priced, metered] = [corrected.filter(holdsPrices), corrected.filter((file) => !holdsPrices(file))];
   const history = await History.open(scope, {
     source: async () => values,
-    files: corrected,
+    files: metered,
     summaries: Summaries.none(),
-    inputsOfFile: inputsOfFiles(corrected, scope.home),
+    inputsOfFile: inputsOfFiles(metered, scope.home),
   });
   await history.derive(scope, sink);
-  return {
-    summary: await summarize(scope, history, accountedFiles(history, corrected)),
-    failures: read.failures,
-    refusals: read.refusals,
-  };
+  let summary = await summarize(scope, history, accountedFiles(history, metered));
+  if (priced.length > 0) {
+    const prices = await resolvePrices(scope, priced, read.values);
+    summary = withPrices(summary, await summarizePrices(scope, priced, prices, await readAccounts(scope, prices)));
+  }
+  return { summary, failures: read.failures, refusals: read.refusals };
 }
 
 /** The imported files that came from these paths or from below them, or are kept under these names. */

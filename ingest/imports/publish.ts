@@ -14,8 +14,10 @@ import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-
 import { ImportLedger } from './ledger.js';
 import { keepMemoryTight } from './memory.js';
 import { panelsOf, recordPanels } from './panels.js';
+import { publishPrices } from './prices/publish.js';
+import { holdsPrices } from './prices/resolve.js';
 import { datesOf, RawRows, revisionsOf, type StreamDay } from './raw-rows.js';
-import { type AccountedFile, accountedFiles, type ImportSummary, summarize } from './summary.js';
+import { type AccountedFile, accountedFiles, type ImportSummary, summarize, withPrices } from './summary.js';
 
 export interface Published {
   /** Of the files that were added or corrected. Missing when nothing has changed. */
@@ -35,7 +37,14 @@ export interface Ahead {
 }
 
 /** Brings the raw tables and the ledger in line with `imported_values`. */
-export async function publishImports(
+export async function publishImports(scope: HomeScope, request: ImportRequest, ahead?: Ahead): Promise<Published> {
+  const { summary, dates } = await publishEnergy(scope, request, ahead);
+  const reported = new Set([...request.add.map(({ file }) => file), ...(request.corrections ? request.repeat : [])]);
+  const prices = ahead ? undefined : await publishPrices(scope, reported);
+  return { summary: summary && prices ? withPrices(summary, prices) : (summary ?? prices), dates };
+}
+
+async function publishEnergy(
   scope: HomeScope,
   { add, repeat, corrections }: ImportRequest,
   ahead?: Ahead,
@@ -47,7 +56,9 @@ export async function publishImports(
   for (let imported = await listImportedFiles(scope); ; ) {
     const ledger = await ImportLedger.read(scope);
     for (const day of ledger.rolledBackDays(requested)) doubted.add(day);
-    const current = imported.map((old) => ahead?.files.find(({ file }) => file === old.file) ?? old);
+    const current = imported
+      .filter((file) => !holdsPrices(file))
+      .map((old) => ahead?.files.find(({ file }) => file === old.file) ?? old);
     const { history, files, hasChanged } = await publish(scope, current, ledger, doubted, ahead);
     const reported = files.filter(({ file }) => added.has(file) || (corrections && requested.has(file)));
     if (hasChanged) summary = await summarize(scope, history, reported, files);

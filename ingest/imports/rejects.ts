@@ -1,21 +1,30 @@
 import { InputError } from '../../common/errors.js';
 import { mapConcurrently } from '../../lake/concurrency.js';
 import { type RawSql, sql } from '../../lake/sql.js';
+import { loads } from '../../schemas/tables/accounting.js';
 import { openSheet } from '../../sources/imports/layout/open.js';
 import { Originals } from '../../sources/imports/originals.js';
 import { countLines, isLargeText } from '../../sources/imports/parts.js';
 import { blocksOf } from '../../sources/imports/sample.js';
 import { decodeExport } from '../../sources/text/code-page.js';
 import { LIMITS } from '../../sources/text/limits.js';
+import type { Ledger } from '../ledger.js';
 import type { HomeScope } from '../scope.js';
+import type { ImportedFile } from './imported-files.js';
 import { Appender } from './staging/appender.js';
-import type { AccountedFile } from './summary.js';
+
+type RejectingFile = ImportedFile & { stream: string; rejects: { line: number; reason: string }[] };
 
 /**
- * The files' rejects as a query of `file_id`, `line`, `reason` and `text`. The text is taken from `present`, the stored
- * rejects, where they have it, and only otherwise from the kept original.
+ * The files' rejects as rows of `rejected_rows`. The text is taken from `present`, the stored rejects, where
+ * they have it, and only otherwise from the kept original.
  */
-export async function rejectsWithText(scope: HomeScope, files: AccountedFile[], present: RawSql): Promise<RawSql> {
+export async function rejectsWithText(
+  scope: HomeScope,
+  ledger: Ledger,
+  files: RejectingFile[],
+  present: RawSql,
+): Promise<RawSql> {
   const { session } = scope;
   const known = sql`(SELECT file_id, line, min(text) AS text FROM ${present} GROUP BY ALL)`;
   const stored = await session.rows<{ id: number; lines: number[] }>(sql`
@@ -29,15 +38,19 @@ export async function rejectsWithText(scope: HomeScope, files: AccountedFile[], 
       appender.add([file.file_id, line], reason, textOf?.(line).slice(0, LIMITS.rejectTextCharacters) ?? '');
     }
   });
+  const names = ledger.rowsOf(
+    loads,
+    files.map(({ file, file_id, stream }) => ({ file, file_id, stream })),
+  );
   return sql`(
-    SELECT file_id::BIGINT AS file_id, line, reason, coalesce(known.text, fresh.text) AS text
-    FROM ${appender.close()} AS fresh LEFT JOIN ${known} AS known USING (file_id, line))`;
+    SELECT home_id, stream, source, file, names.file_id, line, reason, coalesce(known.text, fresh.text) AS text
+    FROM ${appender.close()} AS fresh LEFT JOIN ${known} AS known USING (file_id, line) JOIN ${names} AS names USING (file_id))`;
 }
 
 /** Undefined when the original has been deleted, in which case its rejects have no text. */
 async function lineTextsOf(
   { lake, dataLocation, home }: HomeScope,
-  file: AccountedFile,
+  file: RejectingFile,
 ): Promise<((line: number) => string) | undefined> {
   const mapping = { encoding: home.files.encoding, ...file.mapping };
   try {

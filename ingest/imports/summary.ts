@@ -37,12 +37,14 @@ export interface ColumnTotal {
   files: number;
   first_date: LocalDate;
   last_date: LocalDate;
-  /** Null for a state of charge. */
+  /** Null for a state of charge and for prices. */
   energy_kwh: number | null;
 }
 
 export interface ImportSummary {
   totals: ColumnTotal[];
+  /** A sentence about each series of prices. */
+  prices?: string[] | undefined;
   rowsLoaded: number;
   rowsDuplicate: number;
   rowsRejected: number;
@@ -106,7 +108,19 @@ export async function summarize(
   };
 }
 
-function describeFirstFew(files: AccountedFile[], describe: (file: AccountedFile) => string): string[] {
+/** One summary of the files of energy and those of prices. */
+export function withPrices(energy: ImportSummary, prices: ImportSummary): ImportSummary {
+  return {
+    totals: [...energy.totals, ...prices.totals],
+    prices: prices.prices,
+    rowsLoaded: energy.rowsLoaded + prices.rowsLoaded,
+    rowsDuplicate: energy.rowsDuplicate + prices.rowsDuplicate,
+    rowsRejected: energy.rowsRejected + prices.rowsRejected,
+    warnings: [...energy.warnings, ...prices.warnings],
+  };
+}
+
+export function describeFirstFew<File extends ImportedFile>(files: File[], describe: (file: File) => string): string[] {
   const named = files
     .toSorted((a, b) => Number(a.origin > b.origin) - Number(a.origin < b.origin))
     .slice(0, MOST_FILES_NAMED);

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import { fileOptions } from '../config/files.js';
-import { localDate, timeZone } from '../fields.js';
-import { ROLES, type Role, STATE_OF_CHARGE } from '../flows.js';
+import { localDate, seriesName, timeZone } from '../fields.js';
+import { PRICE, ROLES, type Role, STATE_OF_CHARGE } from '../flows.js';
 
 export const KINDS = ['power', 'energy', 'daily', 'lifetime'] as const;
-/** Only a state of charge has the kind `level` and the unit `%`. */
+/** Only a state of charge and a price have the kind `level`, and only the first has the unit `%`. */
 export type Kind = (typeof KINDS)[number] | 'level';
 
 export const UNITS = ['W', 'kW', 'MW', 'Wh', 'kWh', 'MWh'] as const;
@@ -28,11 +28,19 @@ const columnName = z.string().min(1);
 export const columnMapping = z.strictObject({
   column: columnName,
   /** `ignore` accounts for a column that is not wanted. */
-  role: z.enum([...ROLES, STATE_OF_CHARGE, 'ignore']).optional(),
+  role: z.enum([...ROLES, STATE_OF_CHARGE, PRICE, 'ignore']).optional(),
   kind: z.enum([...KINDS, 'level']).optional(),
   unit: z.enum([...UNITS, '%']).optional(),
   negate: z.boolean().optional(),
+  /** For a price, the name of its series. */
   device: z.string().optional(),
+  /** A price is in this currency, or in hundredths of it, for one `unit` of energy. */
+  currency: z
+    .string()
+    .regex(/^[A-Z]{3}$/, 'expected a code such as EUR')
+    .optional(),
+  cents: z.boolean().optional(),
+  includes_tax: z.boolean().optional(),
   /** The heading of the lifetime counter that this one carries on, if it was renamed. */
   counter: z.string().optional(),
 });
@@ -57,6 +65,8 @@ export const importMapping = z.strictObject({
   kind: z.enum(KINDS).optional(),
   unit: z.enum(UNITS).optional(),
   device: z.string().min(1).optional(),
+  /** The name of a file's prices, in place of the one that its format gives. */
+  series: seriesName.optional(),
   device_column: columnName.optional(),
   entity_column: columnName.optional(),
   value_column: columnName.optional(),
@@ -97,4 +107,8 @@ export interface Channel extends Provenance {
   isOnChange?: boolean | undefined;
   interval?: string | undefined;
   maxPowerW?: number | undefined;
+  /** Only for a price, whose `device` is its series. */
+  currency?: string | undefined;
+  cents?: boolean | undefined;
+  includesTax?: boolean | undefined;
 }

@@ -13,7 +13,7 @@ export const sourceColumn = column('source', 'string', '`solarx-kafka`, `interna
 export const streamColumn = column(
   'stream',
   'string',
-  'What was read: `home`, `solar`, `battery`, or `meter` for imported flows',
+  'What was read: `home`, `solar`, `battery`, `meter` for imported flows, or `price`',
 );
 export const fileColumn = column('file', 'string', "The path under the home's data folder");
 export const fileIdColumn = column('file_id', 'long', 'The source file, as in `loads`');

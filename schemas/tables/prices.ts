@@ -1,5 +1,5 @@
 import { column, identity, type TableDeclaration } from '../table.js';
-import { homeIdColumn, RAW_NAMESPACE } from './columns.js';
+import { fileIdColumn, homeIdColumn, RAW_NAMESPACE } from './columns.js';
 
 export const priceSlots: TableDeclaration = {
   namespace: RAW_NAMESPACE,
@@ -11,6 +11,8 @@ export const priceSlots: TableDeclaration = {
     column('interval_start', 'timestamptz', 'The instant at which the 15-minute slot starts'),
     column('price_per_kwh', 'double', 'The price in whole units of the currency, which may be negative'),
     column('currency', 'string', 'A code such as `EUR`'),
+    column('includes_tax', 'boolean', 'Its format is known to give prices with tax, so a tariff must not add any'),
+    fileIdColumn,
   ],
   grain: ['home_id', 'series', 'interval_start'],
   partitionBy: [identity('home_id')],

@@ -1,5 +1,5 @@
 import { groupBy } from '../../common/collections.js';
-import { ROLES } from '../../schemas/flows.js';
+import { PRICE, ROLES } from '../../schemas/flows.js';
 import type { ImportFormat } from '../../schemas/imports/format.js';
 import type { Preset } from './presets/preset.js';
 
@@ -35,8 +35,8 @@ export function formatsPage(formats: readonly ImportFormat[], presets: readonly 
 }
 
 function rolesOf(variants: ImportFormat[]): string {
-  const declared = variants.flatMap(({ columns = [] }) => columns.map(({ role }) => role));
-  const roles = ROLES.filter((role) => declared.includes(role)).map((role) => `\`${role}\``);
+  const declared: (string | undefined)[] = variants.flatMap(({ columns = [] }) => columns.map(({ role }) => role));
+  const roles = [...ROLES, PRICE].filter((role) => declared.includes(role)).map((role) => `\`${role}\``);
   return roles.join(', ') || 'By name and values';
 }
 

@@ -16,7 +16,7 @@ import { type Plan, planFile } from './plan.js';
 
 /** What holds for every export of a kind. A date, a device's name or a correction belongs to one file. */
 const LASTING_KEYS = [
-  ...['stamp', 'interval', 'on_change', 'max_power', 'serial_column', 'estimate_column'],
+  ...['stamp', 'interval', 'on_change', 'max_power', 'serial_column', 'estimate_column', 'series'],
   ...['date_order', 'decimal', 'encoding', 'header_line', 'sheet'],
 ];
 const DATE = /\d{4}[-/.]\d\d?(?:[-/.]\d\d?)?|\d\d?[-/.]\d\d?[-/.]\d{2,4}/g;

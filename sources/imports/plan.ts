@@ -23,6 +23,8 @@ import { layoutOf, type Series, splitCell } from './mapping/series.js';
 import { withStateOfCharge } from './mapping/state-of-charge.js';
 import { PRESETS } from './presets/index.js';
 import type { Preset } from './presets/preset.js';
+import { priceColumnsOf } from './prices/columns.js';
+import { marketZoneOf, readPrices, type Tariffs } from './prices/plan.js';
 
 /** All that is settled about a file before its rows are read. */
 export interface Plan {
@@ -44,7 +46,7 @@ export interface PlanOptions extends FileOptions {
   /** How the file was read before. Nothing is then decided anew. */
   reading?: Reading | undefined;
   /** Its clock and its size are evidence. */
-  home?: Pick<HomeConfig, 'timezone' | 'panels'>;
+  home?: Pick<HomeConfig, 'timezone' | 'panels'> & Tariffs;
   isCheckOnly?: boolean;
 }
 
@@ -74,21 +76,23 @@ export async function planFile(
   const clock = clockOf(table, mapping);
   if (clock.saysEnd) mapping.stamp ??= 'end';
   if (clock.saysUtc) mapping.timezone = 'UTC';
-  const layout = layoutOf(table, clock, mapping);
   const homeZone = home?.timezone ?? 'UTC';
   const shownOrder =
     reading || mapping.date_order ? undefined : evidentOrder(table, clock, mapping.timezone ?? homeZone);
   if (shownOrder) mapping.date_order = shownOrder;
-  const context = {
-    table,
-    clock,
-    layout,
-    format,
-    given,
-    mapping,
-    homeZone,
-    arrayW: home && statedCapacityW(home.panels),
-  };
+  const opened = { table, clock, format, given, mapping, homeZone, arrayW: home && statedCapacityW(home.panels) };
+  const formatName = reading?.format ?? preset?.name ?? format?.name ?? 'general';
+  const prices = priceColumnsOf(opened);
+  if (prices.length > 0) {
+    const { columns, ...read } = readPrices(prices, opened, home);
+    const settled = { stamp: mapping.stamp ?? 'start', date_order: shownOrder, columns };
+    return {
+      ...{ format: formatName, table, clock, ...read, warnings: [table.warning ?? []].flat() },
+      mapping: mergeMappings(mapping, settled, { timezone: marketZoneOf(opened) }),
+      reading: { format: formatName, mapping: mergeMappings(stated, settled) },
+    };
+  }
+  const context = { ...opened, layout: layoutOf(table, clock, mapping) };
   const markOf = (series: Series[]): DecimalMark => decimalOf(series, context, preset);
   const decision = withStateOfCharge(context, (energy): Decision => {
     const complete = statedDrafts(energy);
@@ -98,7 +102,6 @@ export async function planFile(
   if (decision.decimal) mapping.decimal = decision.decimal;
   mapping.stamp ??= endsIntervals ? 'end' : 'start';
   if (table.warning) warnings.push(table.warning);
-  const formatName = reading?.format ?? preset?.name ?? format?.name ?? 'general';
   const channels = channelsOf(drafts, context, preset);
   const columns = drafts.map(({ series, ...column }): ColumnMapping => column);
   return {

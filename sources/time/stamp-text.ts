@@ -51,6 +51,7 @@ function undecorated(cell: string): string {
   const text = cell
     .replace(/^=?["'](.*?)["']?$/, '$1')
     .replace(/[\u00a0\u202f]/g, ' ')
+    .replace(/(?<=:\d\d) \([CEW]ES?T\)(?= - )/, '')
     .replace(/(?<=\d) ?(?:\[[\w/+-]+\]|\([a-z ]+\))$/i, (name) =>
       /utc|gmt/i.test(name) && !/[-+]\d\d:?\d\d ?[[(]/.test(cell) ? ' UTC' : '',
     );

@@ -4,7 +4,7 @@ import type { MappedChannel } from '../../../sources/imports/mapping/channels.js
 import { splitCell } from '../../../sources/imports/mapping/series.js';
 import { type DecimalMark, parseNumber } from '../../../sources/text/numbers.js';
 
-const PLACEHOLDER = /^(?:-+|–|n\/?a|#n\/a|-?nan|null|none|nil|unknown|unavailable|\?|no data)$/i;
+const PLACEHOLDER = /^(?:-+|–|n\/?a|n\/e|#n\/a|-?nan|null|none|nil|unknown|unavailable|\?|no data)$/i;
 
 /** With neither a value nor a problem, the cell is blank. */
 export interface Cell {

@@ -80,7 +80,12 @@ export function mappingOfFormat(table: Table, format: KnownFormat): ImportMappin
 }
 
 /** What a format says of one series: nothing, one rule, or one for each of its roles. */
-export function rulesFor(series: Series, table: Table, layout: Layout, format: ImportFormat): ColumnMapping[] {
+export function rulesFor(
+  series: Pick<Series, 'name' | 'column'>,
+  table: Table,
+  layout: Pick<Layout, 'entityColumn'>,
+  format: ImportFormat,
+): ColumnMapping[] {
   const isLong = layout.entityColumn !== undefined;
   const [text, column] = isLong ? [series.name] : [table.headings[series.column] ?? '', series.column];
   const rules = (format.columns ?? []).filter((rule) => matches(rule.column, text, column));

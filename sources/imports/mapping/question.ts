@@ -1,6 +1,7 @@
 import { InputError } from '../../../common/errors.js';
 import { shellWord } from '../../../common/shell.js';
-import { CHOICES, columnFlag } from '../../../schemas/imports/column-flag.js';
+import { PRICE } from '../../../schemas/flows.js';
+import { CHOICES, columnFlag, PRICE_CHOICES } from '../../../schemas/imports/column-flag.js';
 import type { ColumnMapping, ImportMapping } from '../../../schemas/imports/mapping.js';
 
 /** One way to read a column: a mapping for each of its roles, which is nearly always one. */
@@ -38,6 +39,10 @@ export class ImportQuestion extends InputError {
   }
 }
 
+export function isAboutPrices({ answers }: ColumnQuestion): boolean {
+  return answers[0]?.[0]?.role === PRICE;
+}
+
 export function commandFor(file: string, { columns = [], ...others }: ImportMapping): string {
   const flags = Object.entries(others).flatMap(([key, values]) =>
     [values ?? []].flat().map((value) => {
@@ -64,6 +69,8 @@ function textOf({ file, given, columns }: Question): string {
     ...doubts,
     'This command takes the likeliest answers, which are guesses. Check each, and add --dry-run to see the totals:',
     `  ${commandFor(file, { ...given, columns: columns.flatMap(({ answers }) => answers[0] ?? []) })}`,
-    ...Object.entries(CHOICES).map(([part, choices]) => `${part} is one of: ${choices}`),
+    ...(columns.some(isAboutPrices)
+      ? [PRICE_CHOICES]
+      : Object.entries(CHOICES).map(([part, choices]) => `${part} is one of: ${choices}`)),
   ].join('\n');
 }

@@ -149,7 +149,7 @@ export function rowsBy(table: Table, rows: Row[], column: number): Map<string, R
 }
 
 /** The heading, or the number where that would not find the column again. */
-function nameOf({ headings }: Table, index: number): string {
+export function nameOf({ headings }: Table, index: number): string {
   const heading = headings[index] ?? '';
   return heading && headings.indexOf(heading) === headings.lastIndexOf(heading) ? heading : `${index + 1}`;
 }
