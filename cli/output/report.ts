@@ -1,6 +1,7 @@
 import { counted, printable } from '../../common/text.js';
 import { FIGURE_LABELS, figureText, numberText, spanText, unitOf } from '../../models/reports/figures.js';
 import { loadLabel, loadNamesIn } from '../../models/reports/loads.js';
+import { moneyNotes, paybackDateText } from '../../models/reports/money-notes.js';
 import { type DateSpan, type Level, runsOf } from '../../models/reports/periods.js';
 import { FIGURES, type Figure, type Report, type ReportRow } from '../../models/reports/report.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
@@ -25,6 +26,7 @@ const HEADINGS: Partial<Record<Figure, string>> = {
   yield_kwh_per_kw: 'kWh/kW',
   self_sufficiency: 'self-suff. %',
   savings: 'savings',
+  bill: 'bill',
 };
 
 /** The report for a person: a summary, then a table without the columns that nothing is known of. */
@@ -36,9 +38,9 @@ export async function printReport({ home, span, rows, missingDates, summaryLevel
   ];
   if (missingDates.length > 0)
     lines.push('', `No data on ${counted(missingDates.length, 'day')}:`, ...gaps(missingDates));
-  if (home.tariff && summaries.every((row) => row.savings === null)) {
-    lines.push('', "Savings are unknown: they need readings of the home's use or of the grid.");
-  }
+  const notes = moneyNotes(summaries);
+  if (home.system_cost && !home.tariff) notes.push('The share paid back is unknown: it needs a tariff.');
+  if (notes.length > 0) lines.push('', ...notes);
   process.stdout.write(`${lines.map(printable).join('\n')}\n\n`);
   await printPeriods(rows.filter((row) => row.level !== summaryLevel));
 }
@@ -50,11 +52,15 @@ function summary(row: ReportRow): string[] {
     ...(row.days_estimated > 0 ? [`${row.days_estimated} estimated`] : []),
   ];
   const basis = row.basis === 'measured' ? 'Measured' : 'Modelled (never added to what was measured)';
-  const dates: Partial<Record<Figure, string | null>> = { best_day_kwh: row.best_day, worst_day_kwh: row.worst_day };
+  const remarks: Partial<Record<Figure, string | null>> = {
+    best_day_kwh: `on ${row.best_day}`,
+    worst_day_kwh: `on ${row.worst_day}`,
+    paid_back: row.payback_date && `(${paybackDateText(row)})`,
+  };
   const figures = FIGURES.flatMap((figure) => {
     const value = row[figure];
     if (value === null || (figure === 'standby_kwh' && value === 0)) return [];
-    const after = [unitOf(figure, row.currency), dates[figure] && `on ${dates[figure]}`].filter(Boolean);
+    const after = [unitOf(figure, row.currency), remarks[figure]].filter(Boolean);
     return [
       [`  ${FIGURE_LABELS[figure].padEnd(18)}`, figureText(figure, value, DIGITS).padStart(12), ...after].join(' '),
     ];
@@ -79,10 +85,7 @@ function gaps(dates: readonly string[]): string[] {
 
 async function printPeriods(rows: readonly ReportRow[]): Promise<void> {
   const columns: [heading: string, cells: unknown[]][] = [
-    [
-      'period',
-      rows.map((row) => (row.level === 'month' && rows[0]?.level === 'year' ? `  ${row.period}` : row.period)),
-    ],
+    ['period', rows.map((row) => (row.level === rows[0]?.level ? row.period : `  ${row.period}`))],
   ];
   if (rows.some((row) => row.basis === 'modelled')) columns.push(['basis', rows.map((row) => row.basis)]);
   columns.push(['days', rows.map((row) => row.days)]);
@@ -90,6 +93,7 @@ async function printPeriods(rows: readonly ReportRow[]): Promise<void> {
     const cells = rows.map((row) => row[`days_${count}`] || null);
     if (cells.some(Boolean)) columns.push([count, cells]);
   }
+  if (rows.some((row) => row.slots_unpriced)) columns.push(['unpriced', rows.map((row) => row.slots_unpriced || null)]);
   const addNumbers = (heading: string, cells: string[]): void => {
     const width = Math.max(heading.length, ...cells.map((cell) => cell.length));
     columns.push([heading.padStart(width), cells.map((cell) => cell.padStart(width))]);

@@ -4,6 +4,7 @@ import { html } from 'hono/html';
 import { counted } from '../../common/text.js';
 import { FIGURE_LABELS, figureText, numberText, unitOf } from '../../models/reports/figures.js';
 import { loadLabel, loadNamesIn } from '../../models/reports/loads.js';
+import { moneyNotes, paybackDateText } from '../../models/reports/money-notes.js';
 import { datesOf } from '../../models/reports/periods.js';
 import type { Energy, Figure, ReportRow } from '../../models/reports/report.js';
 import type { Colour, Value } from '../chart.js';
@@ -31,7 +32,11 @@ const SHOWN_FIGURES: readonly Figure[] = [
   'self_consumption',
   'yield_kwh_per_kw',
   'savings',
+  'bill',
 ];
+
+/** The table has no room for these. */
+const TILE_FIGURES: readonly Figure[] = [...SHOWN_FIGURES, 'bill_without_solar', 'paid_back', 'co2_avoided_kg'];
 
 const EXTREMES: readonly Figure[] = ['best_day_kwh', 'worst_day_kwh'];
 
@@ -58,9 +63,10 @@ export function loadValue(row: ReportRow | undefined, name: string): Value | nul
 
 /** A tile for each figure of one period that is known. Modelled energy stands beside the measured, never in it. */
 export function figureTiles(rows: readonly ReportRow[], remarkOn?: (row: ReportRow, figure: Figure) => Content): Html {
-  const known = SHOWN_FIGURES.filter((figure) => rowsWith(rows, figure).length > 0);
+  const known = TILE_FIGURES.filter((figure) => rowsWith(rows, figure).length > 0);
   // A home with few known figures, as from an inverter log alone, has room for its best and worst days.
-  const extremes = known.length <= 2 && rows[0]?.level !== 'day' ? EXTREMES : [];
+  const extremes =
+    known.filter((figure) => figure !== 'co2_avoided_kg').length <= 2 && rows[0]?.level !== 'day' ? EXTREMES : [];
   const figures = [...known, ...extremes].flatMap((figure): Tile[] => {
     const [row, modelled] = rowsWith(rows, figure);
     if (!row) return [];
@@ -71,12 +77,14 @@ export function figureTiles(rows: readonly ReportRow[], remarkOn?: (row: ReportR
       figure === 'solar_kwh' && row.level !== 'day' && `${amountText(row, 'daily_average_kwh')} ${unit} a day`,
       figure === 'best_day_kwh' && shortName(row.best_day ?? ''),
       figure === 'worst_day_kwh' && shortName(row.worst_day ?? ''),
+      figure === 'paid_back' && row.payback_date && paybackDateText(row),
       remarkOn?.(row, figure),
       modelled && html`${badge('modelled')} ${amountText(modelled, figure)} ${unit}, not included`,
     ];
     return [{ label: FIGURE_LABELS[figure], value: amountText(row, figure), unit, colour: COLOURS[figure], notes }];
   });
-  return tiles([...figures, ...rows.flatMap(loadTiles)]);
+  const notes = moneyNotes(rows);
+  return html`${tiles([...figures, ...rows.flatMap(loadTiles)])}${notes.length > 0 && note(notes.join(' '))}`;
 }
 
 function loadTiles({ loads, level }: ReportRow): Tile[] {
@@ -144,5 +152,6 @@ function remarks(row: ReportRow): Content[] {
     days(row.days_missing, 'missing', 'missing'),
     days(row.days_partial, 'with gaps', 'partial'),
     days(row.days_estimated, 'estimated', 'estimated'),
+    Boolean(row.slots_unpriced) && badge('prices missing', 'missing'),
   ];
 }

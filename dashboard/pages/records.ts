@@ -35,7 +35,7 @@ export const recordsPage: Page = {
     const { link, home } = request;
     const extent = await readExtent(request);
     if (!extent) return NO_DATA_YET;
-    const { rows } = await readReport(request, extent, ['total', 'year', 'month', 'day']);
+    const { rows } = await readReport(request, extent, ['total', 'year', 'month', 'day'], ['total']);
     const totals = rows.filter((row) => row.level === 'total');
     const years = rows.filter((row) => row.level === 'year');
     const records = [...highest(rows, totals), ...worstDay(totals), ...peaks(await readPeakSlots(request))];

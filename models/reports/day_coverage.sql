@@ -25,8 +25,9 @@ SELECT
     covered_slots / if(other_slots > 0, day_slots, solar_due_slots),
     nullif(solar_slots, 0) / solar_due_slots,
     nullif(other_slots, 0) / day_slots
-  ) AS coverage
+  ) AS coverage,
+  day_slots
 FROM due
 UNION ALL
 -- A day with nothing but loads lacks all else that the home measures.
-SELECT local_date, if($has_only_loads, min(coverage), 0) FROM $load_days ANTI JOIN counted USING (local_date) GROUP BY local_date
+SELECT local_date, if($has_only_loads, min(coverage), 0), NULL FROM $load_days ANTI JOIN counted USING (local_date) GROUP BY local_date

@@ -15,8 +15,6 @@ WITH parts AS (
     sum(solar_wh) FILTER (is_balanced) AS balanced_solar_wh,
     sum(solar_to_home_wh) FILTER (is_balanced) AS solar_to_home_wh,
     sum(solar_to_grid_wh) FILTER (is_balanced) AS solar_to_grid_wh,
-    -- The bill without panels and battery, less the bill with them.
-    sum((home_wh - grid_import_wh) * import_price + grid_export_wh * export_price) FILTER (coverage > 0) / 1000 AS savings,
     max(resolution_s) AS resolution_s
   FROM $slots
   GROUP BY ALL
@@ -38,7 +36,6 @@ SELECT
   sum(standby_wh) FILTER (NOT is_modelled) AS standby_wh,
   sum(COLUMNS('^compared_')) FILTER (is_demand_modelled = is_modelled AND is_comparable),
   sum(COLUMNS('^(balanced|solar_to)_')) FILTER (is_any_modelled = is_modelled),
-  sum(savings) FILTER (is_demand_modelled = is_modelled) AS savings,
   -- No day is longer than 25 hours, so this one's energy is a share of several days'.
   max(resolution_s) > 25 * 3600 AS is_estimated
 FROM bases

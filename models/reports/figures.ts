@@ -18,17 +18,25 @@ export const FIGURE_LABELS: Record<Figure, string> = {
   self_sufficiency: 'Self-sufficiency',
   self_consumption: 'Self-consumption',
   savings: 'Savings',
+  bill: 'Bill',
+  bill_without_solar: 'Bill without solar',
+  paid_back: 'Paid back',
+  co2_avoided_kg: 'CO₂ avoided',
 };
 
+const SHARES: readonly Figure[] = ['self_sufficiency', 'self_consumption', 'paid_back'];
+
 export function unitOf(figure: Figure, currency: string | null): string {
-  if (figure === 'savings') return currency ?? '';
+  if (SHARES.includes(figure)) return '%';
+  if (figure === 'co2_avoided_kg') return 'kg';
   if (figure === 'yield_kwh_per_kw') return 'kWh/kW';
-  return figure.endsWith('_kwh') ? 'kWh' : '%';
+  return figure.endsWith('_kwh') ? 'kWh' : (currency ?? '');
 }
 
 /** The number in the unit of `unitOf`. */
 export function figureText(figure: Figure, value: number, energyDigits: number): string {
-  if (figure.startsWith('self_')) return numberText(value * 100, 1);
+  if (SHARES.includes(figure)) return numberText(value * 100, 1);
+  if (figure === 'co2_avoided_kg') return numberText(value, 1);
   return numberText(value, figure.endsWith('_kwh') ? energyDigits : 2);
 }
 

@@ -35,7 +35,7 @@ WITH calendar AS (
     min({is_doubtful: coverage < 0.9 OR is_estimated, wh: round(solar_wh, 2), day: local_date})
       FILTER (solar_wh IS NOT NULL) AS worst,
     if(count(solar_wh / capacity_kw) = count(solar_wh), sum(solar_wh / capacity_kw), NULL) AS yield_wh_per_kw,
-    sum(COLUMNS('_wh$|^savings$'))
+    sum(COLUMNS('_wh$'))
   FROM calendar
   JOIN days USING (local_date)
   LEFT JOIN $day_capacity USING (local_date, is_modelled)
@@ -57,7 +57,6 @@ SELECT
   round(worst.wh / 1000, 6) AS worst_day_kwh,
   round(yield_wh_per_kw / 1000, 6) AS yield_kwh_per_kw,
   if(compared_home_wh > 0, round(1 - least(1, compared_import_wh / compared_home_wh), 6), NULL) AS self_sufficiency,
-  round(savings, 6) AS savings,
   balanced_solar_wh,
   solar_to_home_wh,
   solar_to_grid_wh

@@ -4,8 +4,8 @@ import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
 import { factLoadReadings, factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
 import { model } from '../model.js';
-import { pricedSlots } from '../money/prices.js';
 import { type LoadDay, type LoadTotal, loadTotals, withLoadColumns } from './loads.js';
+import { MONEY_COLUMNS, type Money, readMoney, rounded } from './money.js';
 import { type DateSpan, type Level, type Period, spanOf } from './periods.js';
 import { type ReportScope, scanFacts } from './scope.js';
 import { readBatteryMoves, type SolarShares, selfConsumption } from './self-consumption.js';
@@ -20,7 +20,7 @@ export const ENERGIES = [
 ] as const;
 export type Energy = (typeof ENERGIES)[number];
 
-export const FIGURES = [
+const FIRST_FIGURES = [
   ...ENERGIES,
   'standby_kwh',
   'daily_average_kwh',
@@ -31,12 +31,14 @@ export const FIGURES = [
   'self_consumption',
   'savings',
 ] as const;
+
+export const FIGURES = [...FIRST_FIGURES, 'bill', 'bill_without_solar', 'paid_back', 'co2_avoided_kg'] as const;
 export type Figure = (typeof FIGURES)[number];
 
 export type Basis = 'measured' | 'modelled';
 
 /** A period has a row for each basis, measured first, or one with no basis if it has no data. Null is unknown. */
-export interface ReportRow extends Record<Figure, number | null> {
+export interface ReportRow extends Record<Figure, number | null>, Money {
   home_id: number;
   level: Level;
   /** `all` for the total. */
@@ -53,6 +55,7 @@ export interface ReportRow extends Record<Figure, number | null> {
   loads: ReadonlyMap<string, LoadTotal>;
 }
 
+/** New columns go last, since a spreadsheet may take them by their place. */
 const REPORT_COLUMNS: readonly (keyof ReportRow)[] = [
   'home_id',
   'level',
@@ -62,10 +65,13 @@ const REPORT_COLUMNS: readonly (keyof ReportRow)[] = [
   'days_missing',
   'days_partial',
   'days_estimated',
-  ...FIGURES,
+  ...FIRST_FIGURES,
   'currency',
   'best_day',
   'worst_day',
+  ...MONEY_COLUMNS,
+  'payback_date',
+  'co2_avoided_kg',
 ];
 
 /** The report as CSV and JSON have it. */
@@ -79,7 +85,13 @@ export interface Report {
   missingDates: LocalDate[];
 }
 
-export async function readReport(scope: ReportScope, span: DateSpan, levels: readonly Level[]): Promise<Report> {
+/** Only the rows at `paybackLevels` have a payback. */
+export async function readReport(
+  scope: ReportScope,
+  span: DateSpan,
+  levels: readonly Level[],
+  paybackLevels: readonly Level[] = [],
+): Promise<Report> {
   const { lake, session, home } = scope;
   const [balance, panelFacts, loadFacts, panels] = await Promise.all([
     scanFacts(scope, factEnergyBalance, span),
@@ -97,7 +109,7 @@ export async function readReport(scope: ReportScope, span: DateSpan, levels: rea
     model('reports/day_coverage', { balance, load_days: loadDays, has_only_loads: hasOnlyLoads, timezone }),
   );
   const periods = model('reports/periods', {
-    days: model('reports/days', { slots: await pricedSlots(scope, home.tariff, slots) }),
+    days: model('reports/days', { slots }),
     day_coverage: coverage,
     load_days: loadDays,
     day_capacity: model('reports/day_capacity', { panel_facts: panelFacts, panels }),
@@ -109,16 +121,22 @@ export async function readReport(scope: ReportScope, span: DateSpan, levels: rea
   const moves = rows.some((row) => row.battery_charge_kwh !== null)
     ? await readBatteryMoves(session, slots)
     : undefined;
-  const covered = await session.rows<{ local_date: LocalDate }>(sql`SELECT local_date FROM ${coverage}`);
-  const coveredDates = new Set(covered.map((day) => day.local_date));
+  const covered = await session.rows<{ local_date: LocalDate; day_slots: number | null }>(
+    sql`SELECT local_date, day_slots FROM ${coverage}`,
+  );
+  const daySlots = new Map(covered.map((day) => [day.local_date, day.day_slots]));
+  const moneyOf = await readMoney(scope, span, { slotsOn: (date) => daySlots.get(date) ?? 0, paybackLevels });
+  const { co2_kg_per_kwh: co2Factor } = home;
   return {
     rows: rows.map((row) => ({
       ...row,
+      ...moneyOf(row),
+      co2_avoided_kg: co2Factor === undefined || row.solar_kwh === null ? null : rounded(row.solar_kwh * co2Factor),
       home_id: home.id,
       self_consumption: selfConsumption(row, moves, row.level === 'total' ? span : spanOf(row.period)),
       currency: home.tariff?.currency ?? null,
       loads: (row.basis === 'measured' && loads.get(row.period)) || new Map(),
     })),
-    missingDates: datesBetween(span.first, span.last).filter((date) => !coveredDates.has(date)),
+    missingDates: datesBetween(span.first, span.last).filter((date) => !daySlots.has(date)),
   };
 }

@@ -20,6 +20,10 @@ export const homeConfig = z.strictObject({
   topics: topicsConfig.optional(),
   live: liveEntries.optional(),
   tariff: tariffConfig.optional(),
+  /** What the panels and the battery cost, in the tariff's currency. */
+  system_cost: z.number().positive().optional(),
+  /** What a kWh from the grid emits. Lignite is about 1.2, so more than 2 is meant as grams. */
+  co2_kg_per_kwh: z.number().min(0).max(2, 'expected kilograms, such as 0.38 for 380 g').optional(),
   /** Tariffs that the home does not have, by name, for `sunlake what-if` to try. */
   other_tariffs: z.record(z.string().min(1), tariffConfig).optional(),
 });
