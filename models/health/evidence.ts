@@ -6,7 +6,8 @@ import { model } from '../model.js';
 import type { Evidence } from './detector.js';
 
 /** Plain relations, from a lake or from anywhere else. Those that are left out are empty. */
-export interface Readings extends Partial<Pick<Evidence, 'batterySlots' | 'expectedHours' | 'fleetDays'>> {
+export interface Readings
+  extends Partial<Pick<Evidence, 'batterySlots' | 'exportSlots' | 'expectedHours' | 'fleetDays'>> {
   /**
    * `device, interval_start, date_key, wh, coverage, resolution_s, capacity_w`, with a row for each device and slot.
    * A meter that measures the whole system has `device` NULL.
@@ -20,6 +21,9 @@ const NO_DEVICE_SLOTS = sql`(
 const NO_BATTERY_SLOTS = sql`(
   SELECT NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date, NULL::DOUBLE AS charge_wh,
     NULL::DOUBLE AS discharge_wh, NULL::DOUBLE AS resolution_s, NULL::DOUBLE AS state_of_charge_percent LIMIT 0)`;
+const NO_EXPORT_SLOTS = sql`(
+  SELECT NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date, NULL::DOUBLE AS export_wh,
+    NULL::DOUBLE AS solar_wh, NULL::DOUBLE AS resolution_s LIMIT 0)`;
 const NO_EXPECTED_HOURS = sql`(
   SELECT NULL::VARCHAR AS device, NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date,
     NULL::DOUBLE AS expected_wh LIMIT 0)`;
@@ -42,6 +46,7 @@ export async function makeEvidence(
     asOf,
     solarSlots: await session.materialize(slots),
     batterySlots: untilAsOf(readings.batterySlots, NO_BATTERY_SLOTS),
+    exportSlots: untilAsOf(readings.exportSlots, NO_EXPORT_SLOTS),
     expectedHours: untilAsOf(readings.expectedHours, NO_EXPECTED_HOURS),
     fleetDays: untilAsOf(readings.fleetDays, NO_FLEET_DAYS),
   };

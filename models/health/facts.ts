@@ -67,6 +67,8 @@ export async function readEvidence(
         balance: await scanFacts(scope, factEnergyBalance),
         battery_facts: await scanFacts(scope, factBatteryPowerReadings),
       }),
+    exportSlots: async () =>
+      model('health/clipping/export_slots', { balance: await scanFacts(scope, factEnergyBalance) }),
     expectedHours: async () => sql`(
       SELECT device, interval_start, date_hour::DATE AS local_date, expected_wh
       FROM ${await lake.scan(session, factHomeExpectedOutput, own)}

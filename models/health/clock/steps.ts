@@ -1,0 +1,98 @@
+// Cuts a series' days where its clock jumped.
+import { MINUTES_PER_DAY } from '../../../common/dates.js';
+import { type Day, medianOf, usualLate, wrapped } from './days.js';
+
+/** Days on which the clock did not change. */
+export interface Stretch {
+  days: Day[];
+  late: number;
+}
+
+const LEVEL_MINUTES = 5;
+const LEVELS = MINUTES_PER_DAY / LEVEL_MINUTES;
+/** No day costs more than this, however far off it is, so a cut needs at least four days that agree. */
+const WORST_MISFIT = 3;
+const CUT_COST = 10;
+
+const DAYS_BESIDE_CUT = 20;
+const SMALLEST_STEP_MINUTES = 11;
+const STANDARD_ERRORS = 4;
+/** Across a longer gap, the season may have changed the shade. */
+const LONGEST_GAP_DAYS = 14;
+const SMALLEST_STEP_OVER_GAP_MINUTES = 25;
+
+export function stretchesOf(days: Day[]): Stretch[] {
+  const stretches = cheapestCuts(days).map(stretchOf);
+  const strengths = stretches.slice(1).map((after, index) => strengthOf(stretches[index] as Stretch, after));
+  for (let weakest = Math.min(...strengths); weakest < 1; weakest = Math.min(...strengths)) {
+    const at = strengths.indexOf(weakest);
+    stretches.splice(at, 2, stretchOf(stretches.slice(at, at + 2).flatMap((stretch) => stretch.days)));
+    strengths.splice(at, 1);
+    for (const index of [at - 1, at]) {
+      const [before, after] = [stretches[index], stretches[index + 1]];
+      if (before && after) strengths[index] = strengthOf(before, after);
+    }
+  }
+  return stretches;
+}
+
+function stretchOf(days: Day[]): Stretch {
+  return { days, late: usualLate(days) };
+}
+
+/** The levels that fit the days best, at a price for each change of level, by dynamic programming. */
+function cheapestCuts(days: Day[]): Day[][] {
+  const costs = new Float64Array(LEVELS);
+  const starts = new Int32Array(LEVELS);
+  /** For each day, where the last stretch starts in the best fit that ends with it. */
+  const lastStarts: number[] = [];
+  let least = 0;
+  for (const [index, { late, doubt }] of days.entries()) {
+    let best = 0;
+    for (let level = 0; level < LEVELS; level++) {
+      if (least + CUT_COST < (costs[level] as number)) {
+        costs[level] = least + CUT_COST;
+        starts[level] = index;
+      }
+      const misfit = Math.min(WORST_MISFIT, Math.abs(wrapped(level * LEVEL_MINUTES - late)) / doubt);
+      costs[level] = (costs[level] as number) + misfit;
+      if ((costs[level] as number) < (costs[best] as number)) best = level;
+    }
+    least = costs[best] as number;
+    lastStarts.push(starts[best] as number);
+  }
+  const pieces: Day[][] = [];
+  for (let end = days.length; end > 0; end = lastStarts[end - 1] as number)
+    pieces.unshift(days.slice(lastStarts[end - 1], end));
+  return pieces;
+}
+
+/**
+ * At least 1 where a cut is a clock's: sudden, well clear of the noise, and moving dawn and dusk alike. Shade and snow
+ * move one of them, which changes the day's length by twice as much as its middle.
+ */
+function strengthOf(earlier: Stretch, later: Stretch): number {
+  const [before, after] = [earlier.days.slice(-DAYS_BESIDE_CUT), later.days.slice(0, DAYS_BESIDE_CUT)];
+  const step = wrapped(usualLate(after) - usualLate(before));
+  const size = Math.min(Math.abs(step), wrapped(later.late - earlier.late) * Math.sign(step));
+  const gapDays = (after[0] as Day).day - (before.at(-1) as Day).day;
+  const lengthening =
+    medianOf(after, ({ extraLength }) => extraLength) - medianOf(before, ({ extraLength }) => extraLength);
+  const noise = Math.hypot(standardError(before), standardError(after));
+  const smallest = gapDays > LONGEST_GAP_DAYS ? SMALLEST_STEP_OVER_GAP_MINUTES : SMALLEST_STEP_MINUTES;
+  // Dawn and dusk pass from one measurement to the next in small jumps of their own.
+  const coarseness = 0.45 * medianOf([...before, ...after], (day) => day.step);
+  return size / Math.max(smallest, coarseness, STANDARD_ERRORS * noise, Math.abs(lengthening));
+}
+
+/** Of the median. A few days may agree by chance, so their scatter counts as no less than their doubt. */
+function standardError(days: Day[]): number {
+  const usual = usualLate(days);
+  const scatter = 1.86 * medianOf(days, ({ late }) => Math.abs(wrapped(late - usual)));
+  return (
+    Math.max(
+      scatter,
+      medianOf(days, ({ doubt }) => doubt),
+    ) / Math.sqrt(days.length)
+  );
+}
