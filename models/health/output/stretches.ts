@@ -1,0 +1,40 @@
+import { lengthOf, type Span } from './days.js';
+
+/** Days at one level. */
+export interface Stretch extends Span {
+  /** The index of the stretch whose level this one should have: its own, unless output has fallen. */
+  healthy: number;
+}
+
+export interface FallRules {
+  /** As a logarithm. A stretch that has come back to within two thirds of this has recovered. */
+  smallestFall: number;
+  /** The logarithm of the level of one stretch over that of another. */
+  rise: (from: number, to: number) => number;
+  /** Whether something other than a fault explains a lower level, which then is the healthy one. */
+  isExplained?: (healthy: number, lower: number) => boolean;
+}
+
+/**
+ * A higher level becomes the healthy one, as after an enlargement, once it has lasted this long. One that is undone
+ * soon after was more likely the meter's fault.
+ */
+const LASTING_RISE_DAYS = { kept: 30, undone: 120 };
+/** A system's first days may be a spell of fine weather. */
+const SHORTEST_FIRST_DAYS = 14;
+
+/** Cuts a history at its steps, and says for each stretch which level it is to be held to. */
+export function stretchesOf(history: Span, steps: number[], { smallestFall, rise, isExplained }: FallRules): Stretch[] {
+  let healthy = 0;
+  let hasFallen = false;
+  return [history.first, ...steps].map((first, index) => {
+    const span = { first, last: (steps[index] ?? history.last + 1) - 1 };
+    const isLower = -rise(healthy, index) >= (hasFallen ? (smallestFall * 2) / 3 : smallestFall);
+    const isTooEarly = first - history.first < SHORTEST_FIRST_DAYS;
+    hasFallen = isLower && !isTooEarly && !isExplained?.(healthy, index);
+    if (hasFallen) return { ...span, healthy };
+    const goesBack = index < steps.length && Math.abs(rise(healthy, index + 1)) < smallestFall / 2;
+    if (isLower || isTooEarly || lengthOf(span) >= LASTING_RISE_DAYS[goesBack ? 'undone' : 'kept']) healthy = index;
+    return { ...span, healthy: index };
+  });
+}
