@@ -42,6 +42,8 @@ export interface View {
   downloads?: readonly Download[];
   /** The browser asks for the page again every few seconds. */
   isLive?: boolean;
+  /** The view says what is wrong with the address, and is sent with the status 400. */
+  isBadRequest?: boolean;
 }
 
 /** Served at `/NAME` and `/NAME/ARGUMENT`, and as CSV with `.csv` after either. List it in `pages/index.ts`. */

@@ -39,6 +39,7 @@ export async function respond(context: Context, site: Site, page: Page): Promise
     const liveSources = page.isAboutAllHomes ? [] : await sourceStatuses({ ...scope, storage: site.lake.storage });
     return context.html(
       pageDocument({ request, page, view, stuckFiles, liveSources, pages: PAGES.filter((_, at) => listed[at]) }),
+      view.isBadRequest ? 400 : 200,
     );
   });
   return answer({ home }, { signal: context.req.raw.signal, report: () => undefined });

@@ -19,7 +19,9 @@ export function drawSeries(chart: SeriesChart, width: number, height: number): D
   const pieces = chart.series.map((_, at) => piecesOf(chart, at));
   const heights = pieces.flat().map(({ y }) => y);
   const [low, high] = [Math.min(0, ...heights), Math.max(0, ...heights)];
-  const yText = (y: number): string => Math.abs(y).toLocaleString('en-US');
+  // Below the axis is either a flow in the other direction, which has no sign, or an amount that really is negative.
+  const hasDownward = chart.series.some(({ isDownward }) => isDownward);
+  const yText = (y: number): string => (hasDownward ? Math.abs(y) : y + 0).toLocaleString('en-US');
   const yTicks = Math.max(3, height / 60);
   const element = Plot.plot({
     width,

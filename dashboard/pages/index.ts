@@ -5,6 +5,7 @@ import { farmsPage } from './farms.js';
 import { monthPage, yearPage } from './month-and-year.js';
 import { pipelinePage } from './pipeline.js';
 import { recordsPage } from './records.js';
+import { whatIfPage } from './what-if.js';
 
 /** In the menu's order. The first is also served at `/`. */
 export const PAGES: readonly [Page, ...Page[]] = [
@@ -13,6 +14,7 @@ export const PAGES: readonly [Page, ...Page[]] = [
   yearPage,
   calendarPage,
   recordsPage,
+  whatIfPage,
   farmsPage,
   pipelinePage,
 ];
