@@ -53,7 +53,7 @@ export function parseSettings(measureNames: string[]): Settings {
     .opts<Settings>();
 }
 
-function listOf(choices: readonly string[]): (text: string) => string[] {
+export function listOf(choices: readonly string[]): (text: string) => string[] {
   return (text) => {
     const names = text === 'none' ? [] : text.split(',');
     if (names.every((name) => choices.includes(name))) return names;
@@ -61,7 +61,7 @@ function listOf(choices: readonly string[]): (text: string) => string[] {
   };
 }
 
-function parseCount(text: string): number {
+export function parseCount(text: string): number {
   const count = parseWholeNumber(text);
   if (count === 0) throw new InvalidArgumentError('Write 1 or more.');
   return count;
