@@ -6,7 +6,7 @@ import { type DateSpan, type Level, overlapOf, spanOf } from '../../models/repor
 import { flatReport, readReport } from '../../models/reports/report.js';
 import { readExtent } from '../../models/reports/scope.js';
 import type { Format } from '../options.js';
-import { tell } from '../output/messages.js';
+import { tell, warn } from '../output/messages.js';
 import { printReport } from '../output/report.js';
 import { printRows } from '../output/rows.js';
 import { withProject } from '../project.js';
@@ -39,6 +39,8 @@ export async function report(options: ReportOptions): Promise<void> {
         if (format !== 'table') await printRows([], format, flatReport([]).columns);
         return;
       }
+      if (span.first > (options.from ?? span.first) || span.last < (options.to ?? span.last))
+        warn(`Home ${scope.home.id} has no data beyond ${spanText(span)}, so the figures are for those days alone.`);
       const levels = levelsOf(options, span);
       const { rows, missingDates } = await readReport(scope, span, levels, levels);
       if (format === 'table')

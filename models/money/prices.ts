@@ -10,10 +10,11 @@ import {
 } from '../../schemas/config/tariff-terms.js';
 import type { ReportScope } from '../reports/scope.js';
 import { readStoredSeries, scanPrices, seriesFor, seriesPricesOf } from './series.js';
+import { taxFactors } from './terms.js';
 
 type Direction = 'import' | 'export';
-/** The imported price of the slot, before factor and margin. */
-type ImportedPrice = (prices: SeriesPrices) => RawSql;
+/** The imported price of the slot, before factor and margin. One that includes tax loses it, since `billDays` adds it. */
+type ImportedPrice = (prices: SeriesPrices, taxFactor: number) => RawSql;
 
 const UNKNOWN = sql`NULL::DOUBLE`;
 const ON_DAYS: Record<DayPart['days'], RawSql> = {
@@ -36,14 +37,15 @@ export async function pricedSlots(
   const stored = wanted.length > 0 ? await readStoredSeries(scope) : [];
   const names = [...new Set(wanted.flatMap((prices) => seriesFor(prices, stored, tariff.currency) ?? []))];
   const aliasOf = (name: string): RawSql => identifier(`prices of ${name}`);
-  const importedPrice: ImportedPrice = (prices) => {
+  const importedPrice: ImportedPrice = (prices, taxFactor) => {
     const name = seriesFor(prices, stored, tariff.currency);
-    return name === undefined ? UNKNOWN : sql`${aliasOf(name)}.price_per_kwh`;
+    if (name === undefined) return UNKNOWN;
+    return sql`${aliasOf(name)}.price_per_kwh / if(${aliasOf(name)}.includes_tax, ${taxFactor}, 1)`;
   };
   const allPrices = names.length > 0 ? await scanPrices(scope) : undefined;
   const joins = names.map(
     (name) => sql`
-      LEFT JOIN (SELECT interval_start, price_per_kwh FROM ${allPrices} WHERE series = ${name}) AS ${aliasOf(name)}
+      LEFT JOIN (SELECT interval_start, price_per_kwh, includes_tax FROM ${allPrices} WHERE series = ${name}) AS ${aliasOf(name)}
       USING (interval_start)`,
   );
   return sql`(
@@ -59,7 +61,8 @@ function priceByDate(tariff: TariffConfig, direction: Direction, importedPrice: 
     const prices = terms[`${direction}_prices`];
     if (!prices) return priceBySeason(terms, terms.net_metering ? 'import' : direction);
     const margins = prices.hours.map((part) => sql`WHEN ${isDuring(part)} THEN ${part.margin_per_kwh}`);
-    return sql`${importedPrice(prices)} * ${prices.factor} + ${firstOf(margins, sql`${prices.margin_per_kwh}`)}`;
+    const price = importedPrice(prices, taxFactors(terms)[direction === 'import' ? 'charge' : 'credit']);
+    return sql`${price} * ${prices.factor} + ${firstOf(margins, sql`${prices.margin_per_kwh}`)}`;
   };
   const changes = tariff.changes
     .toSorted((a, b) => (a.since < b.since ? 1 : -1))

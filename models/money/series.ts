@@ -13,6 +13,8 @@ export interface StoredSeries {
   currency: string;
 }
 
+export type SeriesNames = Record<'lacking' | 'present', string[]>;
+
 export function seriesPricesOf(tariff: TariffConfig): SeriesPrices[] {
   return allTerms(tariff).flatMap((terms) => [terms.import_prices ?? [], terms.export_prices ?? []].flat());
 }
@@ -45,4 +47,11 @@ export function seriesFor(
     );
   }
   return names[0];
+}
+
+/** The series that the tariff names and the home lacks, and those that it has, which show up a misspelling. */
+export async function readSeriesNames(scope: ReportScope, tariff: TariffConfig): Promise<SeriesNames> {
+  const named = new Set(seriesPricesOf(tariff).flatMap(({ series }) => series ?? []));
+  const present = named.size > 0 ? [...new Set((await readStoredSeries(scope)).map(({ series }) => series))] : [];
+  return { lacking: [...named].filter((name) => !present.includes(name)), present };
 }

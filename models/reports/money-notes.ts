@@ -29,14 +29,19 @@ export function paybackDateText({ payback_date: date, basisOfMoney }: ReportRow)
 }
 
 function unpricedNote(row: ReportRow): string[] {
-  const { firstUnpriced: first, lastUnpriced: last } = row.basisOfMoney ?? {};
-  if (!row.slots_unpriced || !first || !last) return [];
+  const { firstUnpriced: first, lastUnpriced: last, seriesNames } = row.basisOfMoney ?? {};
+  if (!row.slots_unpriced || !first || !last || !seriesNames) return [];
+  const [lacking, present] = [seriesNames.lacking, seriesNames.present].map((names) => names.join('", "'));
+  const remedy =
+    lacking && present
+      ? `The tariff names the series "${lacking}", but the home has only "${present}".`
+      : 'Add the prices with `sunlake import`.';
   const rest =
     row.bill === null && row.bill_of_priced_slots !== null
       ? `The bill is therefore unknown; the rest of it comes to ${amountText(row.bill_of_priced_slots, row.currency)}.`
       : 'The savings are therefore unknown.';
   return [
-    `There is no price for ${counted(row.slots_unpriced, 'slot')} (${spanText({ first, last })}). ${rest} Import those prices, and check the tariff's "series".`,
+    `There is no price for ${counted(row.slots_unpriced, 'slot')} (${spanText({ first, last })}). ${rest} ${remedy}`,
   ];
 }
 
@@ -44,7 +49,7 @@ function coverageNotes(row: ReportRow): string[] {
   const unknownSavings = "Savings are unknown: they need the home's use and both of the grid's flows.";
   if (!row.days_billed)
     return [
-      "The bill and the savings are unknown: they need readings of the grid, or of solar and the home's use for each hour or less.",
+      "The bill and the savings are unknown: they need readings of the grid's import and export, or of solar and the home's use for each hour or less.",
     ];
   const unbilledDays = row.days + row.days_missing - row.days_billed;
   const lacks = [

@@ -4,6 +4,7 @@ import type { LocalDate } from '../../common/dates.js';
 import { type DayBill, totalBill } from '../money/bill.js';
 import { ALL_HISTORY, type MoneyDay, readMoneyDays } from '../money/days.js';
 import { type Payback, paybackOf } from '../money/payback.js';
+import { readSeriesNames, type SeriesNames } from '../money/series.js';
 import { type DateSpan, type Level, overlapOf, type Period, periodOf, spanOf } from './periods.js';
 import type { Basis } from './report.js';
 import type { ReportScope } from './scope.js';
@@ -26,6 +27,7 @@ export interface Money extends Record<(typeof MONEY_COLUMNS)[number] | 'savings'
   basisOfMoney?: {
     firstUnpriced: LocalDate | undefined;
     lastUnpriced: LocalDate | undefined;
+    seriesNames: SeriesNames;
     lacksEarlierDays: boolean;
     /** The two bills are not over the same slots. */
     isUneven: boolean;
@@ -55,11 +57,13 @@ export async function readMoney(
   const days = await readMoneyDays(scope, tariff, needsHistory ? { ...span, first: ALL_HISTORY } : span);
   const byPeriod = { measured: groupedByPeriod(days.measured, span), modelled: groupedByPeriod(days.modelled, span) };
   const savings = days.measured.flatMap((day) => day.savings ?? []);
+  const seriesNames = await readSeriesNames(scope, tariff);
   return ({ level, period, basis }) => {
     if (!basis) return NO_MONEY;
     const hasPayback = cost !== undefined && basis === 'measured' && paybackLevels.includes(level);
     const asOf = hasPayback && (level === 'total' ? span : overlapOf(span, spanOf(period)))?.last;
-    return moneyOf(byPeriod[basis].get(period) ?? [], slotsOn, asOf ? paybackOf(cost, savings, asOf) : undefined);
+    const payback = asOf ? paybackOf(cost, savings, asOf) : undefined;
+    return moneyOf(byPeriod[basis].get(period) ?? [], slotsOn, seriesNames, payback);
   };
 }
 
@@ -72,7 +76,12 @@ function groupedByPeriod(days: MoneyDay[], span: DateSpan): Map<Period, MoneyDay
   return groups;
 }
 
-function moneyOf(days: MoneyDay[], slotsOn: (date: LocalDate) => number, payback: Payback | undefined): Money {
+function moneyOf(
+  days: MoneyDay[],
+  slotsOn: (date: LocalDate) => number,
+  seriesNames: SeriesNames,
+  payback: Payback | undefined,
+): Money {
   const billsOf = (key: 'bill' | 'withoutSolar' | 'savings'): DayBill[] =>
     days.map((day) => day[key]).filter((bill) => bill !== undefined);
   const [bills, withoutSolar] = [billsOf('bill'), billsOf('withoutSolar')];
@@ -91,6 +100,7 @@ function moneyOf(days: MoneyDay[], slotsOn: (date: LocalDate) => number, payback
     basisOfMoney: {
       firstUnpriced: unpriced[0]?.date,
       lastUnpriced: unpriced.at(-1)?.date,
+      seriesNames,
       lacksEarlierDays: [...bills, ...withoutSolar].some((bill) => bill.lacksEarlierDays),
       isUneven: days.some((day) => day.gridSlots !== day.homeSlots),
       payback,

@@ -11,7 +11,7 @@ export const priceSlots: TableDeclaration = {
     column('interval_start', 'timestamptz', 'The instant at which the 15-minute slot starts'),
     column('price_per_kwh', 'double', 'The price in whole units of the currency, which may be negative'),
     column('currency', 'string', 'A code such as `EUR`'),
-    column('includes_tax', 'boolean', 'Its format is known to give prices with tax, so a tariff must not add any'),
+    column('includes_tax', 'boolean', 'Its format is known to give prices with tax, so a tariff adds none to them'),
     fileIdColumn,
   ],
   grain: ['home_id', 'series', 'interval_start'],
