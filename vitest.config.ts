@@ -10,13 +10,14 @@ const OTHER_PROJECTS = ['test/{faults,interop}/**', REAL_DATA];
 /** Left out of `npm test`, which is to stay quick: each starts many processes, or builds many lakes. */
 const SLOW = [
   'test/activities/{corrections,day,nothing-lost,scanner,unneeded-files}.test.ts',
-  'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,promises}.test.ts',
+  'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,prices,promises}.test.ts',
   'test/activities/live.test.ts',
   'test/cli/time-travel.test.ts',
   'test/facilities/{command,forecast,gold,pitfalls,refusals,temporal}.test.ts',
   'test/lake/{older-rules,processes}.test.ts',
   'test/models/{custom,dimensions,registry}.test.ts',
   'test/models/balance/imported.test.ts',
+  'test/models/money/report.test.ts',
   'test/workers/{embedded,worker}.test.ts',
   'test/workflows/{micro-batches,runs,server,up}.test.ts',
 ];

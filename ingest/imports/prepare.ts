@@ -166,7 +166,7 @@ export async function previewFiles(
   await history.derive(scope, sink);
   let summary = await summarize(scope, history, accountedFiles(history, metered));
   if (priced.length > 0) {
-    const prices = await resolvePrices(scope, priced, read.values);
+    const prices = await resolvePrices(scope, priced, values);
     summary = withPrices(summary, await summarizePrices(scope, priced, prices, await readAccounts(scope, prices)));
   }
   return { summary, failures: read.failures, refusals: read.refusals };

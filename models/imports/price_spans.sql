@@ -26,6 +26,7 @@ WITH stamped AS (
     gap,
     coalesce(
       last_value(step IGNORE NULLS) OVER in_time,
+      first_value(step IGNORE NULLS) OVER (in_time ROWS BETWEEN CURRENT ROW AND UNBOUNDED FOLLOWING),
       min(if(gap <= 60, gap, NULL)) OVER (PARTITION BY file_id, series)
     ) AS step
   FROM steady
@@ -55,6 +56,8 @@ SELECT
     WHEN problem IS NOT NULL THEN problem
     WHEN value IS NULL THEN 'it has no price'
     WHEN minutes IS NULL THEN 'nothing shows how long its price holds; give --interval, such as --interval 1h'
-    WHEN minutes NOT BETWEEN 1 AND 366 * 24 * 60 THEN 'its price holds for less than a minute or more than a year'
+    WHEN minutes < 1 THEN 'its interval does not end after it starts'
+    -- A supplier may list its standing charges in the form of its prices.
+    WHEN minutes > 25 * 60 THEN 'its price holds for more than a day; write such a price in the tariff'
   END AS problem
 FROM measured

@@ -24,7 +24,7 @@ export function priceUnitIn(text: string): PriceUnit {
   const currency =
     USUAL_CURRENCIES.find((code) => words.includes(code.toLowerCase())) ??
     Object.entries(CURRENCY_WORDS).find(([, name]) => words.some((word) => name.test(word)))?.[0] ??
-    text.split(/[/ ]/).find((word, at, parts) => parts.length <= 2 && at === 0 && isCurrencyCode(word));
+    text.split('/', 1).find(isCurrencyCode);
   const cents = words.some((word) => HUNDREDTH.test(word)) || (unit && currency ? false : undefined);
   return { ...(unit && { unit }), ...(currency && { currency }), ...(cents !== undefined && { cents }) };
 }

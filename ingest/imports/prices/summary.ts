@@ -83,7 +83,7 @@ function totalsOf(files: ImportedFile[], accounts: PriceAccount[]): ColumnTotal[
 
 /** In the tariff's own unit, so that a wrong one shows at a glance. */
 function rangeText({ series, currency, lowest, mean, highest, slots }: SeriesRange): string {
-  const [from, usual, to] = [lowest, mean, highest].map((price) => price.toFixed(4));
+  const [from, usual, to] = [lowest, mean, highest].map((price) => price.toFixed(4).replace(/^-(?=[0.]+$)/, ''));
   return `The series "${series}" has prices for ${counted(slots, 'slot')} here, from ${from} to ${to} ${currency}/kWh, and ${usual} on average.`;
 }
 

@@ -44,7 +44,8 @@ export function decide(context: Context, markOf: (series: Series[]) => DecimalMa
   const warnings: string[] = [];
   const read = mapping.columns ? columns : judge(columns, context, origin, warnings);
   if (read.length === 0 && !columns.some(({ doubt }) => doubt)) {
-    const problem = 'has no column of power or energy. If one is, name it with --column HEADING=ROLE:KIND:UNIT';
+    const problem =
+      'has no column of power or energy. If one is, name it with --column HEADING=ROLE:KIND:UNIT, or one of prices with --column HEADING=price:UNIT';
     throw new InputError(`${table.name} ${problem}.\n${describeColumns(table)}`);
   }
   const crowded = read.find(

@@ -23,6 +23,8 @@ interface Records extends Omit<List, 'items'> {
 const ITEMS_SAMPLED = 5;
 /** Keys that say nothing of what a list holds. */
 const PLAIN_KEY = /^(?:data|values?|points|items|records|readings|results?|series)$/i;
+/** Prices come as a list for each day, and those are one series. */
+const DAY_OF_PRICES = /(?<=price\w*)\.(?:today|tomorrow)$/i;
 
 /**
  * Values outside every list become title rows. Those of the items that enclose a record, such as the type of its
@@ -42,7 +44,8 @@ export function documentSheet(document: Tree, name: string): Sheet {
 function blocksOf(document: Tree, name: string): { blocks: Block[]; texts: string[][] } {
   const found = new Map<string, Records>();
   const gather = ({ path, items, unit }: List, enclosing: Fields): void => {
-    const own = found.get(path.join('.')) ?? { path, unit, records: [] };
+    const listKey = path.join('.').replace(DAY_OF_PRICES, '');
+    const own = found.get(listKey) ?? { path, unit, records: [] };
     for (const item of items) {
       const { fields, lists } = partsOf(item, path);
       const isRecord = lists.length === 0 && [...fields.values()].some(stampFormOf);
@@ -51,7 +54,7 @@ function blocksOf(document: Tree, name: string): { blocks: Block[]; texts: strin
       if (isRecord || (lists.length === 0 && own.records.length > 0)) own.records.push(fields);
       for (const list of lists) gather(list, fields);
     }
-    if (own.records.length > 0) found.set(path.join('.'), own);
+    if (own.records.length > 0) found.set(listKey, own);
   };
   const { fields: titles, lists } = partsOf(document, []);
   for (const list of lists) gather(list, new Map());

@@ -24,6 +24,8 @@ export const solarLog: Preset = {
   notes: "Each inverter's yield, from the scripts of minutes, days or months.",
   source: 'Real files',
   layOut(sheet: Sheet): Table | undefined {
+    // A document has no lines until it is laid out, which fails for some that another preset reads.
+    if (sheet.document) return undefined;
     const [, array = ''] = LINE.exec(sheet.lineText(1)) ?? [];
     const period = PERIODS[array];
     if (!period) return undefined;

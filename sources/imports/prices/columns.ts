@@ -17,9 +17,13 @@ export interface PriceColumn {
   rows: Row[];
 }
 
-const PRICE_WORD = /pri[cz]e|preis|prijs|pri[sx]|precio|pre[çz]|hinta|cena|\bspot|day.?ahead|unit.?rate/i;
+const PRICE_WORD = /pri[cz]e|preis|prijs|pris(?:er|et)?\b|\bprix|precio|\bpre[çz]|hinta|\bcena|unit.?rate/i;
+/** These head energy and power too, as in `Day-ahead forecast (MW)`. */
+const MARKET_WORD = /\bspot|day.?ahead/i;
+const ENERGY_UNIT = /(?<![a-z])[km]?wh?(?![a-z])/i;
+const MONEY_PER_ENERGY = /(?:[$¥]|\b(?:kr|zł|kč|ft|lei)\.?) ?(?:\/|per) ?[km]wh/i;
 /** What was paid for an interval's energy, which is not the price of a kWh. */
-const AMOUNT_WORD = /cost|kost|amount|betrag|bedrag|total|standing|gas/i;
+const AMOUNT_WORD = /cost|kost|amount|betrag|bedrag|total|standing/i;
 const DEFAULT_SERIES = 'prices';
 
 /** None for a file of energy, even if it has prices beside its readings. */
@@ -45,8 +49,12 @@ export function priceColumnsOf(context: PriceContext): PriceColumn[] {
 
 function isPriceHeading(heading: string): boolean {
   const { unit, currency, cents } = priceUnitIn(heading);
-  const isRate = unit && (currency ?? cents) && /(?:\/|per|pro)[ _]?[km]wh/i.test(heading);
-  return Boolean(isRate) || (PRICE_WORD.test(heading) && !AMOUNT_WORD.test(heading));
+  if (/gas/i.test(heading)) return false;
+  // CT is also a current transformer, as in `Grid CT kWh`.
+  const isMoney = currency ?? (cents && /(?:\/|per|pro)[ _]?[km]wh|tari[ef]|rate/i.test(heading));
+  if ((unit && isMoney) || MONEY_PER_ENERGY.test(heading)) return true;
+  const isNamed = PRICE_WORD.test(heading) || (MARKET_WORD.test(heading) && !ENERGY_UNIT.test(heading));
+  return isNamed && !AMOUNT_WORD.test(heading);
 }
 
 function namedColumns(context: PriceContext, named: ColumnMapping[]): PriceColumn[] {

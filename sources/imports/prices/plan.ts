@@ -39,9 +39,7 @@ export function marketZoneOf({ table, clock, given }: PriceContext): string | un
 export function readPrices(prices: PriceColumn[], context: PriceContext, home: Tariffs | undefined): PriceReading {
   const { table, clock, mapping, given } = context;
   if (clock.isDates || /d$|month$/.test(mapping.interval ?? '')) {
-    throw new InputError(
-      `${table.name} has prices by the day or longer. Only those of an hour or less are imported; write others as "changes" of the tariff.`,
-    );
+    throw new InputError(`${table.name} has prices by the day or longer. Write those as "changes" of the tariff.`);
   }
   const cells = prices.flatMap(({ rows, column }) => rows.map((row) => row.cells[column] ?? ''));
   const { name, delimiter } = table;
@@ -58,14 +56,29 @@ export function readPrices(prices: PriceColumn[], context: PriceContext, home: T
       `${name} has prices in ${foreign.currency}, but the home's tariff is in ${own.join(' or ')}. Sunlake does not convert currencies: download the prices in ${own[0]}, or correct the tariff's "currency".`,
     );
   }
+  refuseUntaxedImportRates(prices, context);
   const isOneSeries = new Set(columns.map(({ device }) => device)).size === 1;
   const channels = prices.map(({ rows, column }, index): MappedChannel => {
     const rule = columns[index] as ColumnMapping;
     const series =
       mapping.series && isOneSeries ? mapping.series : [mapping.series ?? [], rule.device].flat().join('-');
-    return { channel: channelOf(rule, series, context), columns: [column], rows: withoutForecasts(rows, table) };
+    return {
+      channel: channelOf(rule, series, context),
+      columns: [column],
+      rows: withoutForecasts(prices.length === 1 ? withoutBlanks(rows, column) : rows, table),
+    };
   });
   return { channels, columns, decimal };
+}
+
+/** Octopus gives the rates of import and of export in one form, and only the lack of VAT hints at export. */
+function refuseUntaxedImportRates([price]: PriceColumn[], { table, format, mapping }: PriceContext): void {
+  const untaxed = table.headings.indexOf('value_exc_vat');
+  if (!format || mapping.series || price?.rule.device !== 'agile') return;
+  if (price.rows.some(({ cells }) => cells[untaxed] !== cells[price.column])) return;
+  throw new InputError(
+    `${table.name} has rates with no VAT, so they may be those of export. Import it with --series agile-outgoing if they are, and with --series agile if not.`,
+  );
 }
 
 function currenciesOf(home: Tariffs | undefined): string[] {
@@ -104,4 +117,9 @@ function withoutForecasts(rows: Row[], { headings }: Table): Row[] {
   const fault = { problem: 'its price is a forecast, or not yet final', isKnownFault: true };
   const isOpen = ({ cells }: Row): boolean => /^(?:forecast|predict|currentinterval)/i.test(cells[column] ?? '');
   return rows.map((row) => (isOpen(row) ? { ...row, ...fault } : row));
+}
+
+/** ENTSO-E has a blank line for the hour that the clocks skip, whose stamp would otherwise be blamed on the zone. */
+function withoutBlanks(rows: Row[], column: number): Row[] {
+  return rows.map((row) => (row.cells[column] ? row : { ...row, problem: 'it has no price', isKnownFault: true }));
 }

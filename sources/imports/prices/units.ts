@@ -14,9 +14,9 @@ const SIZES: PriceUnit[] = [
   { unit: 'kWh', cents: true },
   { unit: 'MWh', cents: false },
 ];
-/** In these, a usual kWh costs about `USUAL_PER_KWH`, and never `MOST_PER_KWH` for long. */
+/** In these, a usual kWh costs about `USUAL_PER_KWH`, and is never beyond the other two for long. */
 const DEAR_CURRENCIES = ['EUR', 'GBP', 'USD', 'AUD', 'NZD', 'CAD', 'CHF'];
-const [USUAL_PER_KWH, MOST_PER_KWH] = [0.15, 3];
+const [LEAST_PER_KWH, USUAL_PER_KWH, MOST_PER_KWH] = [0.005, 0.15, 3];
 
 /** The column has one answer and no doubt if its unit is settled. `currencies` are offered where none is stated. */
 export function unitQuestion(
@@ -35,12 +35,16 @@ export function unitQuestion(
   if (units.some((unit) => unit !== 'kWh' && unit !== 'MWh'))
     throw new InputError(`${context.table.name}: a price is per kWh or per MWh, as in "${rule.column}=price:EUR/MWh".`);
   const told: PriceUnit = { unit: units[0], currency: moneys[0], cents: hundredths[0] ?? false };
-  const usual = quantile(cells.flatMap((cell) => parseNumber(cell, mark) ?? []).map(Math.abs), 0.5);
+  const amounts = cells.flatMap((cell) => parseNumber(cell, mark) ?? []).map(Math.abs);
+  const usual = quantile(amounts, 0.5);
   const isTooDear = DEAR_CURRENCIES.includes(told.currency ?? '') && usual * toPricePerKwh(told) > MOST_PER_KWH;
+  // A market can have a day of such prices, and its own format says so truly.
+  const isTooCheap = !context.format && amounts.every((amount) => amount * toPricePerKwh(told) < LEAST_PER_KWH);
+  const isOdd = (isTooDear || (isTooCheap && usual > 0)) && !context.mapping.columns;
   const sizeDoubt =
     (units.length === 0 && 'nothing says whether its prices are per kWh or per MWh, or in cents') ||
     ((units.length > 1 || hundredths.length > 1) && 'the file gives it more than one unit') ||
-    (isTooDear && !context.mapping.columns && `its prices are too high for ${priceUnitText(told)}`);
+    (isOdd && `its prices are too ${isTooDear ? 'high' : 'low'} for ${priceUnitText(told)}`);
   const currencyDoubt =
     (moneys.length === 0 && 'nothing says which currency its prices are in') ||
     (moneys.length > 1 && `the file gives it the currencies ${moneys.join(' and ')}`);

@@ -21,7 +21,8 @@ it('asks about import, net and export under one heading, and takes none for the 
 });
 
 describe('the declared formats', () => {
-  it.each(EXPORTS)('read $file', async (expected) => {
+  // prices.test.ts reads the others.
+  it.each(EXPORTS.filter(({ kwh }) => kwh))('read $file', async (expected) => {
     const { file, format, timezone, kwh, first_utc, asks, flags } = expected;
     const files = { [file]: fixture(file) };
     if (asks) await expect(preview(files, { timezone })).rejects.toThrow(asks);
