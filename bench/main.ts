@@ -13,6 +13,7 @@ import { days, homes } from './measures/scale.js';
 import { startup } from './measures/startup.js';
 import { stream } from './measures/stream/index.js';
 import { tenfold } from './measures/tenfold.js';
+import { whatIf } from './measures/what-if.js';
 import { isolateEnvironment } from './project.js';
 import { parseSettings } from './settings.js';
 
@@ -28,6 +29,7 @@ const MEASURES: Record<string, Measure> = {
   stream,
   live,
   commits,
+  'what-if': whatIf,
 };
 
 const settings = parseSettings(Object.keys(MEASURES));
