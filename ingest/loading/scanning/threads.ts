@@ -1,6 +1,6 @@
-import { Worker } from 'node:worker_threads';
 import { Semaphore } from 'async-mutex';
 import { loadCompressor } from '../../../lake/parquet/row-group.js';
+import { startThreadBeside } from '../../../lake/threads.js';
 import { PADDING_BYTES } from '../../../sources/scanner/cursor.js';
 import { LIMITS } from '../../../sources/text/limits.js';
 import { type BlockRequest, type ScannedStretch, scanBlock } from './block.js';
@@ -76,7 +76,7 @@ export class ScanningThreads {
 }
 
 class ScanningThread {
-  private readonly worker = startWorker();
+  private readonly worker = startThreadBeside(import.meta.url, { resourceLimits: { maxYoungGenerationSizeMb: 8 } });
   private readonly waiting: { resolve(scanned: Scanned): void; reject(error: Error): void }[] = [];
 
   constructor(private readonly onEnd: (thread: ScanningThread) => void) {
@@ -103,14 +103,4 @@ class ScanningThread {
     for (const { reject } of this.waiting.splice(0)) reject(error);
     void this.worker.terminate();
   }
-}
-
-function startWorker(): Worker {
-  // The process's own flags, such as --require, are not meant for these threads.
-  const options = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 8 } };
-  if (import.meta.url.endsWith('.js')) return new Worker(new URL('thread.js', import.meta.url), options);
-  // The tests and the benchmark run the TypeScript itself, and a thread does not inherit their loader.
-  const here = JSON.stringify(import.meta.url);
-  const code = `import('tsx/esm/api').then(({ tsImport }) => tsImport('./thread.ts', ${here}))`;
-  return new Worker(code, { ...options, eval: true });
 }
