@@ -8,23 +8,21 @@ import { withProject } from '../project.js';
 
 const MAX_SCENARIOS = 500;
 
-/** Commander gives each field of the question as text, under its name in camel case. */
+/** Commander gives each field of the question under its name in camel case. */
 export interface WhatIfOptions {
   projectFolder: string;
-  scaleToYear?: boolean;
   bound: boolean;
   home?: number;
   format: Format;
 }
 
 export async function printWhatIf(options: WhatIfOptions): Promise<void> {
-  const { projectFolder, scaleToYear = false, bound, home, format } = options;
+  const { projectFolder, bound, home, format } = options;
   await withProject({ projectFolder, readOnly: true }, (project) =>
     project.withHome(home, async (scope) => {
       const question = parseQuestion({
-        textOf: (field) => Reflect.get(options, camelCase(field)),
+        textOf: (field) => Reflect.get(options, camelCase(field))?.toString(),
         nameOf: (field) => `--${field}`,
-        scalesToYear: scaleToYear,
         otherTariffs: Object.keys(scope.home.other_tariffs ?? {}),
         maxScenarios: MAX_SCENARIOS,
       });

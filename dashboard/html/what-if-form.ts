@@ -1,19 +1,18 @@
 import { html } from 'hono/html';
-import { DEFAULTS, type Field, OWN_TARIFF } from '../../models/what-if/question.js';
+import { DEFAULTS, type Field, isOn, OWN_TARIFF } from '../../models/what-if/question.js';
 import type { Html, PageRequest } from '../page.js';
-
-export const SCALE_TO_YEAR = 'scale-to-year';
 
 export const FIELD_LABELS: Record<Field, string> = {
   'battery-kwh': 'Battery sizes, kWh',
   'battery-kw': 'Power, kW',
   'round-trip': 'Round trip',
-  'battery-price': 'Fixed price',
-  'battery-price-per-kwh': 'Price per kWh',
-  'solar-scale': 'Solar, times today',
+  'battery-price': 'Battery price',
+  'battery-price-per-kwh': 'Plus, per kWh',
+  'solar-scale': 'Solar scale',
   tariff: 'Tariff',
   from: 'From',
   to: 'To',
+  'scale-to-year': 'Scale to a year',
 };
 
 /** It only makes an address, whose parameters are the command's flags. */
@@ -35,7 +34,7 @@ export function whatIfForm({ query, home, config }: PageRequest): Html {
     ${input('from', 'date')} ${input('to', 'date')}
     <div class="submit">
       <button>Replay</button>
-      <label><input type="checkbox" name="${SCALE_TO_YEAR}" ${query[SCALE_TO_YEAR] && 'checked'}>Scale to a year if seasons are missing</label>
+      <label><input type="checkbox" name="scale-to-year" ${isOn(textOf('scale-to-year')) && 'checked'}>${FIELD_LABELS['scale-to-year']} if seasons are missing</label>
     </div>
   </form>`;
 }

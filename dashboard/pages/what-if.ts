@@ -8,7 +8,7 @@ import { explanationsOf, groundText, isYearly, tableOf } from '../../models/what
 import { type Answer, NoAnswerError, whatIf } from '../../models/what-if/what-if.js';
 import type { Doubt, Series, SeriesChart } from '../chart.js';
 import { chart, columns, emptyState, note, table } from '../html/parts.js';
-import { FIELD_LABELS, SCALE_TO_YEAR, whatIfForm } from '../html/what-if-form.js';
+import { FIELD_LABELS, whatIfForm } from '../html/what-if-form.js';
 import type { Html, Page, PageRequest, View } from '../page.js';
 
 // Any visitor can ask, so the work of one request is limited. The bound's limit is about seven sizes over eight years.
@@ -17,8 +17,8 @@ const BOUND_LIMIT = 2_000_000;
 
 const TITLE = 'What if';
 const SERIES: Series[] = [
-  { label: 'Charging from surplus', colour: 'battery', shape: 'bar' },
-  { label: 'Bound for any control', colour: 'text', shape: 'marker' },
+  { label: 'Simple control', colour: 'battery', shape: 'bar' },
+  { label: 'Bound', colour: 'text', shape: 'marker' },
 ];
 
 export const whatIfPage: Page = {
@@ -48,7 +48,6 @@ function answerTo(request: PageRequest): Promise<Answer> {
   const question = parseQuestion({
     textOf: (field) => request.query[field],
     nameOf: (field) => `"${FIELD_LABELS[field]}"`,
-    scalesToYear: Boolean(request.query[SCALE_TO_YEAR]),
     otherTariffs: Object.keys(request.home.other_tariffs ?? {}),
     maxScenarios: MAX_SCENARIOS,
   });
@@ -94,7 +93,7 @@ function charts({ rows }: Answer): (Html | false)[] {
           values: valuesOf(row).map((amount) => (amount === null ? null : { amount, doubt: doubtOf(row, hasMoney) })),
         })),
     };
-    return chart(`${hasMoney ? 'Saving' : 'Import avoided'} ${during}, by battery size in kWh${variant}`, drawing);
+    return chart(`${hasMoney ? 'Saving' : 'Import avoided'} ${during} from a battery, by its size in kWh${variant}`, drawing);
   });
 }
 

@@ -109,6 +109,8 @@ function moneyOf(
 }
 
 /** As DuckDB rounds the report's other figures, with halves away from zero. Adding 0 turns -0 into 0. */
+export function rounded(value: number): number;
+export function rounded(value: number | null): number | null;
 export function rounded(value: number | null): number | null {
   return value === null ? null : (Math.sign(value) * Math.round(Math.abs(value) * 1e6)) / 1e6 + 0;
 }

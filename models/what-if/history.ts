@@ -38,6 +38,8 @@ export interface History {
   days: Day[];
   leftOut: Map<Obstacle, LocalDate[]>;
   flows: MeteredFlows;
+  /** A real battery moved some energy. */
+  hasBattery: boolean;
   /** The same slots as a relation, to be priced. */
   slots: RawSql;
 }
@@ -59,6 +61,7 @@ export async function readHistory(scope: ReportScope, span: DateSpan, scalesSola
   }
   const slots = sql`(
     FROM ${allSlots} WHERE is_known AND local_date IN (SELECT date FROM ${allDays} WHERE obstacle IS NULL))`;
+  const flows = await readSlotColumns(scope, FLOW_COLUMNS, slots);
   return {
     span,
     days,
@@ -66,7 +69,8 @@ export async function readHistory(scope: ReportScope, span: DateSpan, scalesSola
       datesBetween(span.first, span.last).filter((date) => obstacles.get(date) !== null),
       (date) => obstacles.get(date) ?? 'no data',
     ),
-    flows: await readSlotColumns(scope, FLOW_COLUMNS, slots),
+    flows,
+    hasBattery: [flows.charge_kwh, flows.discharge_kwh].some((all) => all.some((kwh) => kwh > 0)),
     slots,
   };
 }

@@ -6,7 +6,7 @@ import { runsOf } from '../reports/periods.js';
 import type { NoBound } from './bound/market.js';
 import type { History, Obstacle } from './history.js';
 import { type Ground, isComparable, type Scenario, type ScenarioRow } from './rows.js';
-import { DAYS_TO_KNOW_MONTH, MONTHS_IN_YEAR } from './year.js';
+import { DAYS_TO_KNOW_MONTH, MONTHS_IN_YEAR, monthsCovered } from './year.js';
 
 const LISTED_RUNS = 3;
 
@@ -38,8 +38,8 @@ export function whyNoDays({ leftOut, span }: History): string {
     );
   }
   return (
-    `Import and export are unknown from ${spanText(span)}, so there is nothing to replay. Import readings of the grid ` +
-    "in both directions, or of both solar and the home's use."
+    `Import and export are unknown from ${spanText(span)}, so there is nothing to replay. Import hourly or finer readings ` +
+    "of the grid in both directions, or of both solar and the home's use. Daily totals cannot answer this."
   );
 }
 
@@ -71,16 +71,17 @@ function dayCaveats({ days, leftOut }: History): (string | false)[] {
   ];
 }
 
-function yearCaveats({ rows, question }: Findings): (string | false)[] {
+function yearCaveats({ rows, question, history }: Findings): (string | false)[] {
   const months = Math.min(...rows.map((row) => row.months_covered));
   if (months === MONTHS_IN_YEAR) return [];
-  const days = rows.some((row) => row.days_unpriced) ? 'whole days with prices' : 'whole days';
+  const days = months < monthsCovered(history.days) ? 'whole days with prices' : 'whole days';
   const seen = `This is less than a year of seasons: ${months} of the 12 months ${months === 1 ? 'has' : 'have'} ${DAYS_TO_KNOW_MONTH} or more ${days}.`;
   if (rows.some((row) => row.is_scaled_to_year)) {
     return [`${seen} Yearly figures are the mean day times 365, and the other seasons may be very different.`];
   }
-  const canScale = !question.scalesToYear && rows.some((row) => row.days_unpriced !== null);
-  return [canScale ? `${seen} Yearly figures and payback are not given unless you ask to scale to a year.` : seen];
+  const canScale = !question.scalesToYear && rows.some((row) => (row.days_unpriced ?? row.days_used) < row.days_used);
+  const advice = `Yearly figures and payback are given only with ${question.nameOf('scale-to-year')}.`;
+  return [canScale ? `${seen} ${advice}` : seen];
 }
 
 function moneyCaveats({ actual, baseline, history, scenarios, rows, noBounds }: Findings): (string | false)[] {
@@ -108,7 +109,7 @@ function moneyCaveats({ actual, baseline, history, scenarios, rows, noBounds }: 
     noBounds.includes('periods') &&
       'No bound is given under tiers or net metering, where the cost of a kWh depends on its billing period.',
     noBounds.includes('too big') &&
-      'The bound would take too long here. Try fewer scenarios or days, or run `sunlake what-if`.',
+      'The bound would take too long here. Try fewer scenarios or days, or run "sunlake what-if".',
   ];
 }
 

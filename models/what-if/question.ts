@@ -12,7 +12,7 @@ export const DEFAULTS = {
   'solar-scale': '1',
   tariff: OWN_TARIFF,
 };
-export type Field = keyof typeof DEFAULTS | 'battery-price' | 'battery-price-per-kwh' | 'from' | 'to';
+export type Field = keyof typeof DEFAULTS | 'battery-price' | 'battery-price-per-kwh' | 'from' | 'to' | 'scale-to-year';
 
 /** Every size is tried with every scale and every tariff. */
 export interface Question {
@@ -26,6 +26,7 @@ export interface Question {
   to: LocalDate | undefined;
   /** Less than a year of seasons may stand for a year. */
   scalesToYear: boolean;
+  nameOf: Asker['nameOf'];
 }
 
 type Range = [least: number, most: number, advice: string];
@@ -44,10 +45,13 @@ export interface Asker {
   textOf(field: Field): string | undefined;
   /** What a message calls the field. */
   nameOf(field: Field): string;
-  scalesToYear: boolean;
   /** The keys of the home's `other_tariffs`. */
   otherTariffs: readonly string[];
   maxScenarios: number;
+}
+
+export function isOn(text: string): boolean {
+  return !['', 'false', '0'].includes(text);
 }
 
 export function parseQuestion(asker: Asker): Question {
@@ -90,7 +94,8 @@ export function parseQuestion(asker: Asker): Question {
     batteryPrice: hasPrice ? { fixed: price('battery-price'), perKwh: price('battery-price-per-kwh') } : undefined,
     from: date('from'),
     to: date('to'),
-    scalesToYear: asker.scalesToYear,
+    scalesToYear: isOn(textOf('scale-to-year')),
+    nameOf: asker.nameOf,
   };
   if (question.from && question.to && question.to < question.from) {
     refuse('to', question.to, `a day that is not before ${question.from}`);

@@ -2,6 +2,7 @@
 import { sumOf } from '../../common/collections.js';
 import type { LocalDate } from '../../common/dates.js';
 import { type DayBill, totalBill } from '../money/bill.js';
+import { rounded } from '../reports/money.js';
 import type { Basis } from '../reports/report.js';
 import type { GridFlows } from './control.js';
 import type { Day, History } from './history.js';
@@ -76,6 +77,7 @@ export interface ScenarioRow {
   days_unpriced: number | null;
   months_covered: number;
   is_scaled_to_year: boolean;
+  has_real_battery: boolean;
 }
 
 export function energiesOf(days: readonly Day[], flows: GridFlows): Omit<Outcome, 'bills' | 'currency'> {
@@ -110,7 +112,7 @@ export function rowOf({ homeId, question, history, actual, baseline }: Ground, s
   const price = batteryPrice && batteryKwh > 0 ? batteryPrice.fixed + batteryPrice.perKwh * batteryKwh : null;
   const payback = (saving: number | null): number | null =>
     price !== null && saving !== null && saving > 0 ? rounded(price / saving) : null;
-  const months = Math.min(...[savings, batterySavings].map((amounts) => monthsCovered(days, amounts)));
+  const months = monthsCovered(days, savings, batterySavings);
   return {
     home_id: homeId,
     battery_kwh: batteryKwh,
@@ -147,6 +149,7 @@ export function rowOf({ homeId, question, history, actual, baseline }: Ground, s
     days_unpriced: batterySavings?.filter(Number.isNaN).length ?? null,
     months_covered: months,
     is_scaled_to_year: months < MONTHS_IN_YEAR && yearlyBatterySaving !== null && question.scalesToYear,
+    has_real_battery: history.hasBattery,
   };
 }
 
@@ -172,9 +175,4 @@ function totalOf(amounts: DailyAmounts | undefined): number | null {
 
 function known(value: number | null | undefined): number | null {
   return value === null || value === undefined || Number.isNaN(value) ? null : rounded(value);
-}
-
-/** As the report rounds. Adding 0 turns -0 into 0. */
-function rounded(value: number): number {
-  return Number(value.toFixed(6)) + 0;
 }

@@ -77,13 +77,16 @@ export function groundText([row]: Answer['rows']): string {
 
 /** What the table's figures mean. */
 export function explanationsOf({ rows, actual }: Answer): string[] {
-  const [{ battery_kw, round_trip }] = rows;
+  const [{ battery_kw, round_trip, has_real_battery }] = rows;
   const has = (...fields: NumberField[]): boolean => rows.some((row) => fields.some((field) => row[field] !== null));
   const isOnlyBattery = rows.every((row) => row.solar_scale === 1 && row.tariff === OWN_TARIFF);
   const [currency, otherCurrency] = currenciesOf({ rows, actual });
   return [
-    `Each battery has ${battery_kw} kW and a round trip of ${Number((round_trip * 100).toFixed(4))}%. It starts empty, charges ` +
-      'from surplus and discharges into deficit. Any real battery is taken out first.',
+    `Each battery has ${battery_kw} kW and a round trip of ${Number((round_trip * 100).toFixed(4))}%. Under the simple control it ` +
+      'starts empty, charges from surplus and discharges into deficit.',
+    has_real_battery
+      ? "The home's real battery is taken out first."
+      : 'The readings show no real battery, so none is taken out.',
     has('battery_saving', 'yearly_battery_saving') &&
       `${currency && !otherCurrency ? `Money is in ${currency}. ` : ''}The bill is for the days used. ` +
         (isOnlyBattery

@@ -17,9 +17,13 @@ interface Sample {
   amount: number;
 }
 
-/** How many of the twelve months have enough whole days with a known amount, in any year. */
-export function monthsCovered(days: readonly Day[], amounts?: DailyAmounts): number {
-  return knownMonths(samplesOf(days, amounts)).length;
+/**
+ * How many of the twelve months have enough whole days, in any year, with each of these amounts known. Amounts that are never
+ * known are passed over, since what they lack is not a season.
+ */
+export function monthsCovered(days: readonly Day[], ...amounts: (DailyAmounts | undefined)[]): number {
+  const samples = [undefined, ...amounts].map((daily) => samplesOf(days, daily));
+  return Math.min(...samples.filter((some, at) => at === 0 || some.length > 0).map((some) => knownMonths(some).length));
 }
 
 /**

@@ -17,7 +17,7 @@ export interface Windows {
   lookAhead: number;
 }
 
-const WINDOWS: Windows = { length: 4000, lookAhead: 400 };
+const WINDOWS: Windows = { length: 2000, lookAhead: 400 };
 
 /** For each capacity, each day's part of the most that the battery could take off the bill. */
 export function mostSaved(highs: Highs, job: BoundJob, windows = WINDOWS): Float64Array[] {

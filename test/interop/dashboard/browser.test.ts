@@ -7,6 +7,7 @@ import { launchChromium } from '../../support/chromium.js';
 import { spawnSunlake, startResident, sunlake } from '../../support/cli.js';
 import { openProject } from '../../support/project.js';
 import { energyLog } from '../../support/solarx.js';
+import { sunnyDay } from '../../support/what-if.js';
 
 const timezone = 'Europe/Berlin';
 const FLOWS = { home_wh: 100, grid_import_wh: 20, grid_export_wh: 10, battery_charge_wh: 5, battery_discharge_wh: 5 };
@@ -162,4 +163,24 @@ test("`up` serves it, and a day's link leads to its run in the Web UI", async ()
     .first()
     .waitFor();
   expect(page.url()).toContain(addresses['Web UI']);
+});
+
+test('the What-if form asks for other batteries, and the chart reads their saving and its bound', async () => {
+  const hours = [{ from: '00:00', to: '06:00', import_per_kwh: 0.1 }];
+  const tariff = { currency: 'EUR', import_per_kwh: 0.3, export_per_kwh: 0.05, hours };
+  const { project, url } = await serve([]);
+  await writeBalance(project.lake, sunnyDay('2025-06-01'));
+  project.configure({ homes: [{ id: 1, tariff }] });
+  const { page, problems } = await visit(`${url}what-if`, { viewport: { width: 360, height: 800 } });
+  await page.getByLabel('Battery sizes').fill('0,5');
+  await page.getByLabel('Round trip').fill('1');
+  await page.getByLabel('Scale to a year').check();
+  await page.getByRole('button', { name: 'Replay' }).click();
+  await page.getByRole('heading', { name: 'Saving a year' }).waitFor();
+  await page.locator('.chart:has(> svg)').focus();
+  await page.keyboard.press('End');
+  // Each day the battery saves 5 × 0.25, and at best another 4 × 0.2 by buying the morning's energy at night.
+  expect(await page.locator('.reading .readout').textContent()).toMatch(/^5 kWh.* 456\.25 EUR.*Bound.* 748\.25 EUR$/);
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  expect(problems).toEqual([]);
 });

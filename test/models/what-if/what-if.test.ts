@@ -4,7 +4,7 @@ import { homeTask } from '../../../activities/scope.js';
 import { datesBetween } from '../../../common/dates.js';
 import { parseQuestion } from '../../../models/what-if/question.js';
 import { whatIf } from '../../../models/what-if/what-if.js';
-import { yearlyAmount } from '../../../models/what-if/year.js';
+import { monthsCovered, yearlyAmount } from '../../../models/what-if/year.js';
 import { slots, solarDay, writeBalance } from '../../support/balance.js';
 import { openProject } from '../../support/project.js';
 import { powers, sunnyDay, writePrices } from '../../support/what-if.js';
@@ -17,7 +17,6 @@ const questionOf = (flags, otherTariffs = []) =>
   parseQuestion({
     textOf: (field) => flags[field]?.toString(),
     nameOf: (field) => `--${field}`,
-    scalesToYear: Boolean(flags.scalesToYear),
     otherTariffs,
     maxScenarios: 10,
   });
@@ -55,13 +54,14 @@ test('batteries, arrays and tariffs on a day worked out by hand', async () => {
       bound_bill: null,
       yearly_saving: null,
       payback_years: null,
+      has_real_battery: false,
     },
   ]);
-  expect(lossy.caveats).toContain('less than a year of seasons');
+  expect(lossy.caveats).toMatch(/less than a year of seasons.* only with --scale-to-year/);
 
   // At 0.5 kW the four sunny hours store 2 kWh, which save 0.4 a day and 146 a year. The price is 1000 + 5 × 92.
   const prices = { 'battery-price': 1000, 'battery-price-per-kwh': 92 };
-  const slow = await ask({ on, 'battery-kw': 0.5, scalesToYear: true, ...prices }, { tariff: FLAT });
+  const slow = await ask({ on, 'battery-kw': 0.5, 'scale-to-year': true, ...prices }, { tariff: FLAT });
   expect(slow.rows[1]).toMatchObject({
     grid_import_kwh: 18,
     yearly_saving: 146,
@@ -116,7 +116,7 @@ test('batteries, arrays and tariffs on a day worked out by hand', async () => {
   const spot = { tariff: { currency: 'EUR', import_prices: {} } };
   const negative = await ask({ on, 'battery-kw': 2.5 }, spot);
   expect(negative.rows[1]).toMatchObject({ bill: 2.4, battery_saving: 1, bound_battery_saving: 2.5 });
-  const unpriced = await ask({ scalesToYear: true }, spot);
+  const unpriced = await ask({ 'scale-to-year': true }, spot);
   expect(unpriced.rows[1]).toMatchObject({
     bill: null,
     saving: null,
@@ -155,7 +155,7 @@ test('what each kind of day gives, or why it gives nothing', async () => {
 
   expect((await ask({ on: '2025-06-01' })).rows).toMatchObject([
     { grid_import_kwh: 20, grid_export_kwh: 12, actual_grid_import_kwh: 17, actual_grid_export_kwh: 8, bill: null },
-    { grid_import_kwh: 15, grid_export_kwh: 7 },
+    { grid_import_kwh: 15, grid_export_kwh: 7, has_real_battery: true },
   ]);
   expect((await ask({ on: '2025-06-02' })).rows[1]).toMatchObject({ grid_import_kwh: 15, self_sufficiency: null });
   await expect(ask({ on: '2025-06-02', 'solar-scale': 2 })).rejects.toThrow('The solar array cannot be scaled');
@@ -215,6 +215,14 @@ test('a year counts each month once, and is unknown while a month is unseen', ()
   expect([yearOf('2024-01-01', '2024-12-31'), yearOf('2024-06-01', '2025-08-31')]).toEqual([457, 457]);
   expect([yearOf('2024-01-01', '2024-12-06'), yearOf('2024-01-01', '2024-12-07')]).toEqual([null, 457]);
   expect(yearOf('2024-06-01', '2024-08-31', true)).toBe(730);
+});
+
+test('prices that cover part of a year leave seasons unseen, but the lack of all prices does not', () => {
+  const days = datesBetween('2025-01-01', '2025-12-31').map((date) => ({ date, isWhole: true }));
+  const pricedFrom = (first: string) => days.map(({ date }) => (date < first ? Number.NaN : 1));
+  expect(['2025-01-01', '2025-10-01', '2026-01-01'].map((first) => monthsCovered(days, pricedFrom(first)))).toEqual([
+    12, 3, 12,
+  ]);
 });
 
 test.each([
