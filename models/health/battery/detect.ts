@@ -1,12 +1,21 @@
 import { groupBy } from '../../../common/collections.js';
 import { addDays } from '../../../common/dates.js';
-import { sql } from '../../../lake/sql.js';
+import type { Session } from '../../../lake/duck.js';
+import { type RawSql, sql } from '../../../lake/sql.js';
 import type { Finding } from '../../../schemas/health.js';
 import { model } from '../../model.js';
 import { numberText } from '../../reports/figures.js';
 import { type Period, periodOf } from '../../reports/periods.js';
 import type { Detector, Evidence } from '../detector.js';
-import { type Estimate, efficiencyOfTotals, fitSwings, type Swing, type Throughput } from './estimates.js';
+import {
+  aligned,
+  type Estimate,
+  efficiencyOfTotals,
+  fitSwings,
+  type MeasuredSwing,
+  type Swing,
+  type Throughput,
+} from './estimates.js';
 
 /** Most gauges show whole percents, which is too coarse for a smaller swing. */
 const LEAST_SWING = 0.2;
@@ -24,7 +33,7 @@ export const detectBattery: Detector = async (evidence) => {
   const slots = await session.materialize(sql`FROM ${await evidence.batterySlots()}`);
   const days = await session.rows<Throughput>(model('health/battery/days', { slots, timezone: home.timezone }));
   if (days.length === 0) return [];
-  const swings = await session.rows<Swing>(model('health/battery/swings', { slots, least_swing: LEAST_SWING }));
+  const swings = await readSwings(session, slots);
   const found = [efficiencyFinding(days, swings), capacityFinding(swings)];
   return found.flatMap((finding) =>
     finding ? { home_id: home.id, device: null, kind: 'battery', lost_kwh: null, ...finding } : [],
@@ -33,13 +42,19 @@ export const detectBattery: Detector = async (evidence) => {
 
 /** The usable capacity in each month that has enough cycles to tell it. */
 export async function capacityByMonth(evidence: Evidence): Promise<Map<Period, number>> {
-  const query = model('health/battery/swings', { slots: await evidence.batterySlots(), least_swing: LEAST_SWING });
-  const months = groupBy(await evidence.session.rows<Swing>(query), (swing) => periodOf(swing.local_date, 'month'));
+  const all = await readSwings(evidence.session, await evidence.batterySlots());
+  const months = groupBy(all, (swing) => periodOf(swing.local_date, 'month'));
   return new Map(
     [...months].flatMap(([month, swings]) => {
       const capacityWh = ifSure(fitSwings(swings)?.capacityWh);
       return capacityWh ? [[month, capacityWh.value / 1000]] : [];
     }),
+  );
+}
+
+async function readSwings(session: Session, slots: RawSql): Promise<Swing[]> {
+  return aligned(
+    await session.rows<MeasuredSwing>(model('health/battery/swings', { slots, least_swing: LEAST_SWING })),
   );
 }
 

@@ -1,6 +1,6 @@
-import { sumOf } from '../../../common/collections.js';
+import { groupBy, sumOf } from '../../../common/collections.js';
 import type { LocalDate } from '../../../common/dates.js';
-import { runsOf } from '../../reports/periods.js';
+import { periodOf, runsOf } from '../../reports/periods.js';
 
 /** A row of `days.sql`. */
 export interface Throughput {
@@ -9,11 +9,14 @@ export interface Throughput {
   out_wh: number;
 }
 
-/** A row of `swings.sql`. */
 export interface Swing extends Throughput {
   /** As a share of a full battery. A fall is negative. */
   rise: number;
 }
+
+/** A row of `swings.sql`. */
+export type MeasuredSwing = Pick<Swing, 'local_date' | 'rise'> &
+  Record<`${'in' | 'out'}_between_${'starts' | 'ends'}_wh`, number>;
 
 export interface Estimate {
   value: number;
@@ -41,11 +44,30 @@ export function efficiencyOfTotals(days: readonly Throughput[]): Estimate | unde
   return estimateOver(days, value, (edgeWh * Math.sqrt(runs)) / outWh);
 }
 
+/** Takes the state of charge to be read at the end, the middle or the start of each interval, whichever fits best. */
+export function aligned(measured: readonly MeasuredSwing[]): Swing[] {
+  const readAt = (share: number): Swing[] =>
+    measured.map((swing) => ({
+      local_date: swing.local_date,
+      rise: swing.rise,
+      in_wh: (1 - share) * swing.in_between_starts_wh + share * swing.in_between_ends_wh,
+      out_wh: (1 - share) * swing.out_between_starts_wh + share * swing.out_between_ends_wh,
+    }));
+  // Month by month, since a fading capacity would hide the difference.
+  const misfitOf = (swings: Swing[]): number => {
+    const months = groupBy(swings, (swing) => periodOf(swing.local_date, 'month'));
+    return sumOf([...months.values()], (own) => fitSwings(own)?.misfit ?? 1);
+  };
+  return [1, 0.5, 0].map(readAt).reduce((best, swings) => (misfitOf(swings) < misfitOf(best) ? swings : best));
+}
+
 /**
  * Solves rise = gain × in − loss × out for the sum of the rises and the sum of the falls. The capacity takes the losses
  * to be equal each way.
  */
-export function fitSwings(swings: readonly Swing[]): { efficiency: Estimate; capacityWh: Estimate } | undefined {
+export function fitSwings(
+  swings: readonly Swing[],
+): { efficiency: Estimate; capacityWh: Estimate; misfit: number } | undefined {
   const [rises, falls] = [swings.filter(({ rise }) => rise > 0), swings.filter(({ rise }) => rise < 0)];
   if (Math.min(rises.length, falls.length) < FEWEST_SWINGS_EACH_WAY) return undefined;
   const [up, down] = [totalOf(rises), totalOf(falls)];
@@ -60,6 +82,7 @@ export function fitSwings(swings: readonly Swing[]): { efficiency: Estimate; cap
   return {
     efficiency: estimateOver(swings, gain / loss, margin),
     capacityWh: estimateOver(swings, 1 / Math.sqrt(gain * loss), margin),
+    misfit: margin,
   };
 }
 
