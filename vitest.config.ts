@@ -12,14 +12,15 @@ const SLOW = [
   'test/activities/{corrections,day,nothing-lost,scanner,unneeded-files}.test.ts',
   'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,prices,promises}.test.ts',
   'test/activities/live.test.ts',
-  'test/cli/{time-travel,what-if}.test.ts',
+  'test/cli/{health,time-travel,what-if}.test.ts',
   'test/facilities/{command,forecast,gold,pitfalls,refusals,temporal}.test.ts',
   'test/lake/{older-rules,processes}.test.ts',
   'test/models/{custom,dimensions,registry}.test.ts',
   'test/models/balance/imported.test.ts',
+  'test/models/health/battery.test.ts',
   'test/models/money/report.test.ts',
   'test/workers/{embedded,worker}.test.ts',
-  'test/workflows/{micro-batches,runs,server,up}.test.ts',
+  'test/workflows/{health,micro-batches,runs,server,up}.test.ts',
 ];
 
 /** The files with properties run in `npm test` with a few cases, and again with the slow suites with many. */

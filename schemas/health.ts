@@ -52,7 +52,22 @@ export interface HealthCheck {
   revision: string | null;
   last_solar_date: LocalDate | null;
   obstacle: string | null;
+  /** Keys of `TOPICS`, with commas between them. */
+  unjudged: string | null;
 }
+
+/** What a check may be unable to judge while it judges the rest, as a sentence names it. */
+export const TOPICS = {
+  unbuilt: 'some days',
+  drop: 'a lasting drop',
+  clipping: 'clipping',
+  clock_shift: 'the clock',
+  degradation: 'ageing',
+  battery: 'the battery',
+  efficiency: "the battery's efficiency",
+  capacity: "the battery's capacity",
+} as const;
+export type Topic = keyof typeof TOPICS;
 
 export const FINDING_FIELDS = [
   'home_id',

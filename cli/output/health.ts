@@ -1,6 +1,6 @@
 import { counted, printable } from '../../common/text.js';
-import type { FreshHealth } from '../../models/health/home-health.js';
-import { isOngoing, KIND_LABELS, lossText } from '../../models/health/verdict.js';
+import { type FreshHealth, inReadingOrder } from '../../models/health/home-health.js';
+import { findingLabel, isOngoing, lossText } from '../../models/health/verdict.js';
 import { spanText } from '../../models/reports/figures.js';
 import { FINDING_FIELDS, type TrackedFinding } from '../../schemas/health.js';
 import type { Format } from '../options.js';
@@ -14,20 +14,17 @@ export async function printHealth(
   homes: readonly FreshHealth[],
   options: { all?: boolean; format: Format },
 ): Promise<void> {
-  const shown = ({ findings }: FreshHealth): TrackedFinding[] =>
-    findings.filter((row) => options.all || !row.dismissed_at);
+  const isShown = ({ dismissed_at }: TrackedFinding): boolean => options.all || !dismissed_at;
   if (options.format !== 'table') {
     for (const health of homes) tell([headline(health), ...health.limits].join('\n  '));
-    return printRows(homes.flatMap(shown), options.format, FINDING_FIELDS);
+    return printRows(
+      homes.flatMap(({ findings }) => findings.filter(isShown)),
+      options.format,
+      FINDING_FIELDS,
+    );
   }
   const blocks = homes.flatMap((health) => {
-    const { open } = health.verdict;
-    const findings = [
-      ...open,
-      ...shown(health)
-        .filter((finding) => !open.includes(finding))
-        .reverse(),
-    ];
+    const findings = inReadingOrder(health).filter(isShown);
     const hidden = health.findings.length - findings.length;
     return [
       wrapped(headline(health), ''),
@@ -45,10 +42,10 @@ function headline({ home, verdict }: FreshHealth): string {
 }
 
 function heading(finding: TrackedFinding, health: FreshHealth): string {
-  const { finding_id, kind, device, first_date, last_date, is_fault, dismissed_at } = finding;
+  const { finding_id, first_date, last_date, is_fault, dismissed_at } = finding;
   const loss = lossText([finding], health);
   const parts = [
-    KIND_LABELS[kind] + (device === null ? '' : ` (${device})`),
+    findingLabel(finding),
     spanText({ first: first_date, last: last_date }),
     is_fault && isOngoing(finding, health.check) && 'not over',
     loss && `lost ${loss}`,

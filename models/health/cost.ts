@@ -3,6 +3,7 @@ import type { TrackedFinding } from '../../schemas/health.js';
 import { healthFindings } from '../../schemas/tables/health.js';
 import { model } from '../model.js';
 import { pricedSlots } from '../money/prices.js';
+import { taxFactors, termsOn } from '../money/terms.js';
 import type { ReportScope } from '../reports/scope.js';
 import type { Evidence } from './detector.js';
 
@@ -33,7 +34,11 @@ export async function costsOf(
   return new Map(
     prices.flatMap(({ finding_id, export_price, import_price }) => {
       if (export_price === null || import_price === null) return [];
-      const amounts = [export_price, import_price].map((price) => price * (losses.get(finding_id)?.lost_kwh ?? 0));
+      const { last_date = '', lost_kwh } = losses.get(finding_id) ?? {};
+      const terms = termsOn(tariff, last_date);
+      const { charge, credit } = taxFactors(terms);
+      const taxed = [export_price * (terms.net_metering ? charge : credit), import_price * charge];
+      const amounts = taxed.map((price) => price * (lost_kwh ?? 0));
       return [[finding_id, { least: Math.min(...amounts), most: Math.max(...amounts) }]];
     }),
   );

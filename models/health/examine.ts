@@ -1,19 +1,21 @@
 import { addDays, epochDayOf, type LocalDate, localDateAt } from '../../common/dates.js';
 import type { HomeConfig } from '../../schemas/config/home.js';
 import type { Finding, HealthCheck } from '../../schemas/health.js';
+import type { DateSpan } from '../reports/periods.js';
 import { type ReportScope, readExtent } from '../reports/scope.js';
 import type { Evidence } from './detector.js';
 import { DETECTORS } from './detectors.js';
 import { readEvidence } from './facts.js';
 import { limitsOf } from './limits.js';
-import { readRevisions } from './store.js';
+import { readFindings, readRevisions } from './store.js';
 
-/** After a longer silence the readings are a history that has ended, and no longer a logger that has stopped. */
-const LONGEST_WATCHED_SILENCE_DAYS = 60;
+const LONGEST_NEW_SILENCE_DAYS = 60;
 
 export interface Examination {
   check: HealthCheck;
   found: Finding[];
+  /** From the home's first day with data to its last. */
+  extent: DateSpan | undefined;
   /** What could not be judged and why, a sentence for each. */
   limits: string[];
   /** Good until the session ends. */
@@ -32,10 +34,17 @@ export async function examine(scope: ReportScope, fleet: readonly HomeConfig[], 
   // Before the facts, so that a load in between makes the check look outdated and not the reverse.
   const revision = (await readRevisions(scope, [{ home_id: home.id, as_of: yesterday }])).get(home.id) ?? null;
   const extent = await readExtent(scope);
-  const hasEnded = extent && epochDayOf(yesterday) - epochDayOf(extent.last) > LONGEST_WATCHED_SILENCE_DAYS;
+  const hasEnded = extent && (await isClosedHistory(scope, extent.last, yesterday));
   const evidence = await readEvidence(scope, hasEnded ? extent.last : yesterday, fleet);
   const found: Finding[] = [];
   if (extent) for (const detect of DETECTORS) found.push(...(await detect(evidence)));
   const { limits, ...judged } = await limitsOf(scope, evidence, { extent, found });
-  return { check: { home_id: home.id, as_of: yesterday, revision, ...judged }, found, limits, evidence };
+  return { check: { home_id: home.id, as_of: yesterday, revision, ...judged }, found, extent, limits, evidence };
+}
+
+/** An old export is not a logger that has stopped. A silence that an earlier check saw begin stays one, however long it lasts. */
+async function isClosedHistory(scope: ReportScope, lastDate: LocalDate, yesterday: LocalDate): Promise<boolean> {
+  if (epochDayOf(yesterday) - epochDayOf(lastDate) <= LONGEST_NEW_SILENCE_DAYS) return false;
+  const stored = await readFindings(scope, [scope.home.id]);
+  return !stored.some(({ last_date, is_withdrawn }) => last_date > lastDate && !is_withdrawn);
 }

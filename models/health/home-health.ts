@@ -32,3 +32,11 @@ export function byUrgency({ verdict: a }: { verdict: Verdict }, { verdict: b }: 
   const lostKwh = ({ open }: Verdict): number => sumOf(open, ({ lost_kwh }) => lost_kwh ?? 0);
   return STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) || lostKwh(b) - lostKwh(a);
 }
+
+/** The open faults, then those that have ended, normal figures, gaps and what was dismissed, each from the latest back. */
+export function inReadingOrder({ findings, verdict: { open } }: FreshHealth): TrackedFinding[] {
+  const rankOf = ({ dismissed_at, is_fault, kind }: TrackedFinding): number =>
+    dismissed_at ? 3 : kind === 'data_gap' ? 2 : Number(!is_fault);
+  const rest = findings.filter((finding) => !open.includes(finding)).reverse();
+  return [...open, ...rest.sort((a, b) => rankOf(a) - rankOf(b))];
+}

@@ -9,6 +9,7 @@ const ID_LETTERS = '23456789bcdfghjkmnpqrstvwxz';
 const ID_LENGTH = 4;
 /** Panels lose about 0.5% a year, and warranties allow up to about 1%. */
 const NORMAL_PERCENT_A_YEAR = -1;
+const FURTHER_FALL_POINTS = 10;
 
 /** Clipping is usually by design, and some ageing is normal. */
 export function isFault({ kind, high, is_fault }: Finding): boolean {
@@ -35,18 +36,21 @@ export function track(earlier: readonly TrackedFinding[], found: readonly Findin
   }
   const ids = new Set(earlier.map((row) => row.finding_id));
   const current = found.map((finding): TrackedFinding => {
-    const rows = pairs.flatMap((pair) => (pair.finding === finding ? pair.row : []));
-    // A figure that was normal and has turned bad is news.
+    const heir = heirs.get(finding);
+    const rows = pairs
+      .flatMap((pair) => (pair.finding === finding ? pair.row : []))
+      .filter((row) => row === heir || !isFurtherFall(finding, row));
+    // Dismissing a normal figure does not dismiss the fault that it may become.
     const alike = isFault(finding) ? rows.filter((row) => row.is_fault) : rows;
     const firstOf = (key: 'posted_at' | 'claimed_at' | 'dismissed_at'): Date | null =>
-      alike.find((row) => row[key])?.[key] ?? null;
+      rows.find((row) => row[key])?.[key] ?? null;
     return {
       ...finding,
-      finding_id: heirs.get(finding)?.finding_id ?? newId(finding, ids),
+      finding_id: heir?.finding_id ?? newId(finding, ids),
       is_fault: isFault(finding),
       is_withdrawn: false,
       found_at: rows[0]?.found_at ?? now,
-      dismissed_at: alike.every((row) => row.dismissed_at) ? firstOf('dismissed_at') : null,
+      dismissed_at: alike.length > 0 && alike.every((row) => row.dismissed_at) ? firstOf('dismissed_at') : null,
       claimed_at: firstOf('claimed_at'),
       posted_at: firstOf('posted_at'),
     };
@@ -56,6 +60,11 @@ export function track(earlier: readonly TrackedFinding[], found: readonly Findin
     .filter((row) => !pairs.some((pair) => pair.row === row) && (row.posted_at || row.claimed_at || row.dismissed_at))
     .map((row) => ({ ...row, is_withdrawn: true }));
   return [...current, ...withdrawn].sort(byDate);
+}
+
+/** When a second string dies, its days are split off from those of the first drop, and are news. */
+function isFurtherFall({ kind, value }: Finding, earlier: Finding): boolean {
+  return (kind === 'drop' || kind === 'lagging') && (value ?? 0) >= (earlier.value ?? 0) + FURTHER_FALL_POINTS;
 }
 
 export function byDate(a: Finding, b: Finding): number {
@@ -76,7 +85,7 @@ function sharedDays(a: Finding, b: Finding): number {
   return 2 * days >= Math.min(daysOf(a), daysOf(b)) ? days : 0;
 }
 
-export function daysOf({ first_date, last_date }: Finding): number {
+function daysOf({ first_date, last_date }: Finding): number {
   return epochDayOf(last_date) - epochDayOf(first_date) + 1;
 }
 

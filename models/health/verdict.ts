@@ -2,7 +2,15 @@
 import { sumOf } from '../../common/collections.js';
 import { addDays, epochDayOf } from '../../common/dates.js';
 import { counted } from '../../common/text.js';
-import { FINDING_KINDS, type FindingKind, type HealthCheck, type TrackedFinding } from '../../schemas/health.js';
+import {
+  FINDING_KINDS,
+  type Finding,
+  type FindingKind,
+  type HealthCheck,
+  TOPICS,
+  type Topic,
+  type TrackedFinding,
+} from '../../schemas/health.js';
 import { numberText } from '../reports/figures.js';
 import type { Cost } from './cost.js';
 
@@ -16,6 +24,10 @@ export const KIND_LABELS: Record<FindingKind, string> = {
   clipping: 'Clipping',
   degradation: 'Degradation',
 };
+
+export function findingLabel({ kind, device }: Finding): string {
+  return KIND_LABELS[kind] + (device === null ? '' : ` (${device})`);
+}
 
 /** The most urgent first. */
 export const STATUSES = ['attention', 'unknown', 'well'] as const;
@@ -35,13 +47,14 @@ export interface Verdict {
   open: TrackedFinding[];
 }
 
+const LIST = new Intl.ListFormat('en-GB');
 /** Readings may come a few days late. */
 const LATE_DAYS = 3;
 /** These are judged on sunny days or deep cycles, so they are not seen every day. */
 const DAYS_UNSEEN: Partial<Record<FindingKind, number>> = { clock_shift: 14, degradation: 366, battery: 366 };
 
 export function verdictOf(health: HomeHealth): Verdict {
-  const { obstacle, last_solar_date: lastDate, as_of } = health.check;
+  const { obstacle, unjudged, last_solar_date: lastDate, as_of } = health.check;
   const faults = health.findings.filter(({ is_fault, dismissed_at }) => is_fault && !dismissed_at);
   const open = faults
     .filter((fault) => isOngoing(fault, health.check))
@@ -64,13 +77,17 @@ export function verdictOf(health: HomeHealth): Verdict {
     losses.length > 0 ? `, though ${counted(losses.length, 'earlier fault')} cost ${lossText(losses, health)}` : '';
   const dismissed = health.findings.filter((row) => row.is_fault && row.dismissed_at && isOngoing(row, health.check));
   const but = dismissed.length > 0 ? ' apart from what was dismissed' : '';
-  return isSilent
-    ? {
-        status: 'unknown',
-        open,
-        sentence: `All was well${but} when the readings ended on ${lastDate}${past}; ${silence}.`,
-      }
-    : { status: 'well', open, sentence: `All is well${but}${past && ' now'}${past}.` };
+  if (isSilent) {
+    const sentence = `No fault showed${but} when the readings ended on ${lastDate}${past}; ${silence}.`;
+    return { status: 'unknown', open, sentence };
+  }
+  const topics = (unjudged?.split(',') ?? []) as Topic[];
+  if (topics.length === 0) return { status: 'well', open, sentence: `All is well${past && ' now'}${but}${past}.` };
+  const rest = `${but}${past}; ${LIST.format(topics.map((topic) => TOPICS[topic]))} could not be judged.`;
+  // Half of the panels could be dead.
+  return topics.includes('drop')
+    ? { status: 'unknown', open, sentence: `No fault shows${rest}` }
+    : { status: 'well', open, sentence: `All is well as far as can be told${rest}` };
 }
 
 export function isOngoing({ kind, last_date }: TrackedFinding, { last_solar_date, as_of }: HealthCheck): boolean {

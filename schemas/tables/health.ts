@@ -41,6 +41,7 @@ export const healthChecks: TableDeclaration = {
     column('revision', 'string', "A hash of the home's rows in `warehouse_days` up to that day"),
     column('last_solar_date', 'date', 'The last day with measured solar output'),
     column('obstacle', 'string', 'Why the solar output could not be judged at all'),
+    column('unjudged', 'string', 'What else could not be judged, such as `clipping,clock_shift`'),
   ],
   grain: ['home_id'],
   partitionBy: [identity('home_id')],

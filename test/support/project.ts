@@ -5,7 +5,7 @@ import { openLake } from '../../lake/open.js';
 import { raw, sql } from '../../lake/sql.js';
 import { dailyFilePath, FILE_KINDS, type FileKindName } from '../../schemas/streams.js';
 import { qualifiedName } from '../../schemas/table.js';
-import { HOME_TABLES } from '../../schemas/tables/index.js';
+import { ALL_TABLES, HOME_TABLES } from '../../schemas/tables/index.js';
 import { readProjectConfig } from '../../sources/config.js';
 import { rawDag } from '../../workflows/raw-dag.js';
 import { warehouseDag } from '../../workflows/warehouse-dag.js';
@@ -46,7 +46,7 @@ export async function openProject(config?: object, folder = temporaryFolder()) {
   const query = (text: string) =>
     lake.duck.session(async (session) => {
       let expanded = text;
-      for (const table of HOME_TABLES.filter(({ name }) => text.includes(`{${name}}`))) {
+      for (const table of ALL_TABLES.filter(({ name }) => text.includes(`{${name}}`))) {
         expanded = expanded.split(`{${table.name}}`).join((await lake.scan(session, table)).text);
       }
       return session.rows(sql`${raw(expanded)}`);
