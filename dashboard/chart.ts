@@ -32,6 +32,8 @@ export interface Point {
   values: (Value | null)[];
   /** Shaded, since there should have been data. */
   isGap?: boolean;
+  /** What went wrong here, for the readout. A point that has any is shaded. */
+  faults?: string[];
   href?: string | undefined;
 }
 

@@ -90,7 +90,7 @@ export class Cursor {
     this.readout.style.top = `${box.top}px`;
   }
 
-  private linesOf({ label, values }: Point): HTMLElement[] {
+  private linesOf({ label, values, faults = [] }: Point): HTMLElement[] {
     const { series, digits, unit } = this.chart;
     const lines = series.flatMap(({ label: name, colour, shape }, at) => {
       const value = values[at];
@@ -99,7 +99,8 @@ export class Cursor {
       const amount = element('b', '', `${amountText(value.amount, digits)} ${unit}`);
       return [element('p', '', element('i', `swatch ${colour} ${shape}`), `${name}${doubt} `, amount)];
     });
-    return [element('strong', '', label), ...(lines.length > 0 ? lines : [element('p', '', 'No data')])];
+    const notes = faults.map((fault) => element('p', '', element('i', 'swatch fault'), fault));
+    return [element('strong', '', label), ...(lines.length > 0 ? lines : [element('p', '', 'No data')]), ...notes];
   }
 }
 

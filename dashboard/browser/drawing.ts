@@ -21,7 +21,7 @@ export const DASHES: Record<Doubt, string | undefined> = { partial: undefined, e
 
 export const NARROW_PX = 560;
 
-export function paint(colour: Colour | 'gap' | 'line' | 'muted'): string {
+export function paint(colour: Colour | 'gap' | 'fault' | 'line' | 'muted'): string {
   return `var(--${colour})`;
 }
 

@@ -1,5 +1,5 @@
 import * as Plot from '@observablehq/plot';
-import type { Doubt, Series, SeriesChart } from '../chart.js';
+import type { Doubt, Point, Series, SeriesChart } from '../chart.js';
 import { DASHES, DOUBTS, type Drawing, paint } from './drawing.js';
 
 /** A value where it is drawn. A point is one unit wide. */
@@ -31,7 +31,8 @@ export function drawSeries(chart: SeriesChart, width: number, height: number): D
     x: { domain: [0, chart.points.length], axis: null },
     y: { domain: [low, high > low ? high : 1], nice: yTicks, axis: null },
     marks: [
-      Plot.rect(gapsOf(chart), { x1: 'from', x2: 'to', fill: paint('gap'), className: 'gaps' }),
+      shading(chart, 'gap', ({ isGap }) => isGap),
+      shading(chart, 'fault', ({ faults }) => Boolean(faults?.length)),
       Plot.gridY({ ticks: yTicks, stroke: paint('line'), strokeOpacity: 1 }),
       Plot.axisY({ ticks: yTicks, tickSize: 0, tickFormat: yText, label: null }),
       ...chart.series.flatMap((series, at) => DOUBTS.map((doubt) => marksOf(series, pieces[at] ?? [], doubt))),
@@ -105,14 +106,15 @@ function stepsOf(pieces: Piece[], doubt: Doubt | undefined): { x: number; y: num
   });
 }
 
-function gapsOf({ points }: SeriesChart): { from: number; to: number }[] {
-  const gaps: { from: number; to: number }[] = [];
-  for (const [at, { isGap }] of points.entries()) {
-    const last = gaps.at(-1);
-    if (isGap && last?.to === at) last.to++;
-    else if (isGap) gaps.push({ from: at, to: at + 1 });
+function shading({ points }: SeriesChart, look: 'gap' | 'fault', isShaded: (point: Point) => unknown): Plot.Markish {
+  const runs: { from: number; to: number }[] = [];
+  for (const [at, point] of points.entries()) {
+    if (!isShaded(point)) continue;
+    const last = runs.at(-1);
+    if (last?.to === at) last.to++;
+    else runs.push({ from: at, to: at + 1 });
   }
-  return gaps;
+  return Plot.rect(runs, { x1: 'from', x2: 'to', fill: paint(look), className: `${look}s` });
 }
 
 /** As many of the ticks as there is room for. */

@@ -81,6 +81,7 @@ export function chart(title: string, drawing: Chart): Html | false {
     drawing.kind === 'series' && [...looks].map(([label, look]) => key(look, label)),
     doubts.map(([doubt, label]) => key(doubt, label)),
     drawing.points.some((point) => point.isGap) && key('gap', 'no data'),
+    drawing.points.some((point) => point.faults?.length) && key('fault', 'fault'),
   ];
   const size = drawing.kind === 'series' && drawing.isShort ? 'short' : '';
   return html`<figure class="card">

@@ -2,6 +2,7 @@ import type { Page } from '../page.js';
 import { calendarPage } from './calendar.js';
 import { dayPage } from './day.js';
 import { farmsPage } from './farms.js';
+import { healthPage } from './health.js';
 import { monthPage, yearPage } from './month-and-year.js';
 import { pipelinePage } from './pipeline.js';
 import { recordsPage } from './records.js';
@@ -14,6 +15,7 @@ export const PAGES: readonly [Page, ...Page[]] = [
   yearPage,
   calendarPage,
   recordsPage,
+  healthPage,
   whatIfPage,
   farmsPage,
   pipelinePage,

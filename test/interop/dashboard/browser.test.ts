@@ -5,7 +5,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { slots, solarDay, writeBalance } from '../../support/balance.js';
 import { launchChromium } from '../../support/chromium.js';
 import { spawnSunlake, startResident, sunlake } from '../../support/cli.js';
+import { exported } from '../../support/imports.js';
 import { openProject } from '../../support/project.js';
+import { daysAgo, solarExport } from '../../support/solar-days.js';
 import { energyLog } from '../../support/solarx.js';
 import { sunnyDay } from '../../support/what-if.js';
 
@@ -21,6 +23,10 @@ afterAll(() => browser?.close());
 async function serve(rows: object[], env = {}) {
   const project = await openProject({ homes: [{ id: 1, name: '<img src=x>', timezone }, { id: 2 }] });
   await writeBalance(project.lake, rows, timezone);
+  return startDashboard(project, env);
+}
+
+async function startDashboard(project, env = {}) {
   const command = spawnSunlake(project.folder, ['dashboard', '--port', '0'], env);
   onTestFinished(() => command.stop());
   await command.printed(/^http:.*\n/);
@@ -113,6 +119,42 @@ test('the keyboard reads a chart, opens a day, downloads it and changes the home
   await page.getByLabel('Home', { exact: true }).selectOption('2');
   await page.getByRole('button', { name: 'Show' }).press('Enter');
   await page.getByText('This home has no data yet').waitFor();
+  expect(problems).toEqual([]);
+});
+
+test('Health lists the home that needs attention first, and marks its outage on the chart', async () => {
+  const homes = [
+    { id: 1, name: 'Empty' },
+    { id: 2, name: '<img src=x>', timezone: 'UTC' },
+  ];
+  const project = await openProject({ homes });
+  const csv = solarExport(daysAgo(30), daysAgo(0), [[daysAgo(6), daysAgo(0)]]);
+  expect(
+    (await sunlake(project.folder, ['import', ...exported({ 'a.csv': csv }), '--home', '2', '--in-process'])).code,
+  ).toBe(0);
+  const { url } = await startDashboard(project);
+  const { page, problems } = await visit(`${url}health`, { viewport: { width: 360, height: 800 } });
+  expect(await page.locator('main > p').first().textContent()).toMatch(/^1 of 2 homes needs attention, at a cost of/);
+  expect(await page.locator('.entries strong').allTextContents()).toEqual(['<img src=x>', 'Empty']);
+
+  await page.locator('.entries a').first().click();
+  await page.waitForURL(/home=2/);
+  expect(await page.locator('#home + .verdict').textContent()).toContain(`has made nothing since ${daysAgo(6)}`);
+  expect(await page.locator('.faults rect').count()).toBe(1);
+  await page.locator('.chart').focus();
+  await page.keyboard.press('End');
+  expect(await page.locator('.reading .readout').textContent()).toMatch(
+    /Output 0\.0 kWh a dayExpected 3\d\.\d kWh a dayOutage$/,
+  );
+  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  expect(await page.locator('main img').count()).toBe(0);
+
+  // The page has stored nothing, and the command that it shows must work all the same.
+  const [, ...dismiss] = (await page.getByText('sunlake health --dismiss').textContent()).split(' ');
+  expect((await sunlake(project.folder, dismiss)).code).toBe(0);
+  await page.reload();
+  expect(await page.locator('#home + .verdict').textContent()).toContain('apart from what was dismissed');
+  expect(await page.locator('.faults rect').count()).toBe(0);
   expect(problems).toEqual([]);
 });
 
