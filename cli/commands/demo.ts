@@ -4,7 +4,7 @@ import { formatOption, inProcessOption } from '../options.js';
 export const register: RegisterCommand = (program) => {
   program
     .command('demo')
-    .description('generate a week in ./sunlake-demo, load it and show its figures')
+    .description('generate a week in ./sunlake-demo, load it, and show its figures and an earlier fault')
     .addOption(inProcessOption())
     .addOption(formatOption())
     .addHelpText('after', examples('sunlake demo', 'sunlake -C /tmp/try demo --in-process'))

@@ -14,6 +14,9 @@ it('runs the demo, twice, clear of the real lake, and suggests commands that wor
   const days = JSON.parse(first.stdout);
   expect(days).toHaveLength(7);
   for (const { date, ...figures } of days) expect(Math.min(...Object.values<number>(figures)), date).toBeGreaterThan(0);
+  expect(first.stderr.match(/^Found in the export: .*/gm)).toEqual([
+    expect.stringContaining('made nothing from 2025-05-12 to 2025-05-20'),
+  ]);
   expect(readdirSync(realLake)).toEqual([]);
 
   const project = await openProject(undefined, join(folder, "Sam's demo"));
@@ -23,6 +26,6 @@ it('runs the demo, twice, clear of the real lake, and suggests commands that wor
 
   const suggested = first.stderr.split('Try next:\n')[1]!.trim().split('\n');
   const oneShots = suggested.filter((line) => !/ (up|dashboard)$|:$/.test(line));
-  expect(oneShots).toHaveLength(3);
+  expect(oneShots).toHaveLength(4);
   for (const line of oneShots) expect(execSync(line, { cwd: folder, env: cleanEnv(), encoding: 'utf8' })).not.toBe('');
 });
