@@ -6,6 +6,7 @@ import { counted } from '../common/text.js';
 import type { Figure, Measure } from './figures.js';
 import { commits } from './measures/commits.js';
 import { day, noisy } from './measures/day.js';
+import { health } from './measures/health.js';
 import { importLog } from './measures/import.js';
 import { live } from './measures/live.js';
 import { logs } from './measures/logs.js';
@@ -26,6 +27,7 @@ const MEASURES: Record<string, Measure> = {
   homes,
   startup,
   import: importLog,
+  health,
   stream,
   live,
   commits,
