@@ -46,7 +46,7 @@ export const REAL_FILES = {
   },
 } satisfies Record<string, RealFile>;
 
-async function stored(session: Session, slots: RawSql, timezone: string): Promise<Series> {
+export async function stored(session: Session, slots: RawSql, timezone: string): Promise<Series> {
   const table = await session.materialize(slots);
   const dates = await session.row<{ first: LocalDate; last: LocalDate }>(
     sql`SELECT min(date_key)::DATE AS first, max(date_key)::DATE AS last FROM ${table}`,
@@ -82,6 +82,8 @@ export interface MadeUpSystem {
   latitude?: number;
   /** From 0 for no cloud to 1 for a northern coast. */
   cloudiness?: number;
+  /** The cloud comes in summer, and the winter is clear. */
+  hasMonsoon?: boolean;
   /** Systems with one seed have the same weather. */
   seed?: number;
   peakW?: number;
@@ -93,13 +95,14 @@ export interface MadeUpSystem {
 /** Panels tilted towards the equator at longitude 0, under spells of cloud that last for days and are worst in winter. */
 export function madeUpSeries(session: Session, system: MadeUpSystem): Promise<Series> {
   const { days, first = '2020-01-01', latitude = 45, cloudiness = 0.6, seed = 1, peakW = 5000, noise = 0.01 } = system;
+  const clearerInSummer = system.hasMonsoon ? -0.7 * Math.sign(latitude) : (0.3 * latitude) / 50;
   const random = (key: RawSql, stream: number | string): RawSql =>
     sql`(hash(hash(${key}) // 7, ${seed}, ${stream}) % 10007 / 10007)`;
   const slots = sql`
     WITH days AS (
       SELECT n, ${first}::DATE + n::INT AS date, -cos(2 * pi() * (dayofyear(date) + 10) / 365.25) AS summer,
         ${random(sql`n // 4`, 1)} * (1 - n % 4 / 4) + ${random(sql`n // 4 + 1`, 1)} * (n % 4 / 4) AS spell,
-        least(1, greatest(0, ${cloudiness} * (1.3 * spell + 1.2 * ${random(sql`n`, 2)} - 0.3 * summer * ${latitude} / 50) - 0.35)) AS cloud,
+        least(1, greatest(0, ${cloudiness} * (1.3 * spell + 1.2 * ${random(sql`n`, 2)} - summer * ${clearerInSummer}) - 0.35)) AS cloud,
         (0.97 + 0.06 * ${random(sql`n`, 3)}) * (1 + ${noise} * 3.5 * (${random(sql`n`, `${system.device} ${peakW}`)} - 0.5)) AS air
       FROM range(${days}) AS days(n)
     ), sun AS (

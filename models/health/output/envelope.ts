@@ -1,11 +1,13 @@
 // Quantile regression of a daily signal on the seasons, with a level of its own for each stretch between two steps.
-import { quantile } from '../../../common/collections.js';
+import { quantile, sumOf } from '../../../common/collections.js';
 import { DAYS_PER_YEAR, yearAngle } from './seasons.js';
 
 /** What is believed of a term's coefficient before any data, which is what holds a fit to a few months in shape. */
 export interface Prior {
   mean: number;
   spread: number;
+  /** No number of days moves the coefficient further from the mean than this. */
+  reach: number;
 }
 
 export interface Observation {
@@ -14,6 +16,10 @@ export interface Observation {
   value: number;
   /** Clear days scatter less, so they are weighed apart. */
   isClear: boolean;
+  /** A spell of dull weather or of snow could have lowered it. */
+  mayBeInSpell: boolean;
+  /** It helps to shape the seasons, but is no evidence of a step. */
+  isSunLow: boolean;
   terms: number[];
 }
 
@@ -25,6 +31,8 @@ export interface Signal {
   share: number;
   /** No curve is trusted more closely than this. */
   blur: number;
+  /** Against the other signals of the same days. */
+  weight: number;
 }
 
 export interface Envelope {
@@ -45,7 +53,7 @@ export function seasonTerms(day: number, origin: number, harmonics: number): num
   return terms;
 }
 
-export const around = (spread: number, mean = 0): Prior => ({ mean, spread });
+export const around = (spread: number, mean = 0, reach = Number.POSITIVE_INFINITY): Prior => ({ mean, spread, reach });
 
 export function curveAt({ coefficients }: Envelope, terms: number[]): number {
   let sum = 0;
@@ -62,6 +70,11 @@ export function residualsOf({ observations }: Signal, steps: number[], envelope:
   return observations.map(
     ({ day, value, terms }) => value - curveAt(envelope, terms) - (envelope.levels[stretchOf(steps, day)] as number),
   );
+}
+
+/** What quantile regression makes least. */
+export function lossOf(signal: Signal, steps: number[], envelope: Envelope): number {
+  return sumOf(residualsOf(signal, steps, envelope), (residual) => residual * (signal.share - Number(residual < 0)));
 }
 
 /** By iteratively reweighted least squares. A fit to other steps, `from`, makes it quicker. */
@@ -92,7 +105,13 @@ export function fitEnvelope(signal: Signal, steps: number[], from?: Envelope): E
       equations.observe([], index, mean, 1 / (spread * Math.max(spread, distance)));
     });
     for (const [index, level] of envelope.levels.entries()) equations.observe([], priors.length + index, level, 1e-3);
-    const solution = equations.solve();
+    let solution = equations.solve();
+    priors.forEach(({ mean, reach }, index) => {
+      const distance = (solution[index] as number) - mean;
+      if (Math.abs(distance) <= reach) return;
+      equations.observe([], index, mean + Math.sign(distance) * reach, 1e12);
+      solution = equations.solve();
+    });
     envelope = { coefficients: solution.slice(0, priors.length), levels: solution.slice(priors.length) };
   }
   return envelope;
@@ -123,7 +142,7 @@ class NormalEquations {
 
   /** By elimination from the last unknown up, which needs no pivoting since the matrix is positive definite. */
   solve(): number[] {
-    const { rows, sums } = this;
+    const [rows, sums] = [this.rows.map((row) => row.slice()), this.sums.slice()];
     for (let pivot = rows.length - 1; pivot > 0; pivot--) {
       const pivotRow = rows[pivot] as Float64Array;
       for (let i = 0; i < pivot; i++) {

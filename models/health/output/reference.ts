@@ -2,7 +2,7 @@
 import { quantile } from '../../../common/collections.js';
 import { type Day, wholeWh } from './days.js';
 import { around, type Signal, seasonTerms } from './envelope.js';
-import { type Place, sunshine } from './seasons.js';
+import { isSnowSeason, isSunLow, type Place, sunshine } from './seasons.js';
 
 /** Energy by day, on any scale. */
 export type DailyWh = Map<number, number>;
@@ -14,6 +14,7 @@ export interface RatioSignal extends Signal {
 
 /** A day counts as clear up to this far below the bright ones, as a logarithm. */
 const CLEAR_DULLNESS = 0.3;
+const TREND = around(0.005, 0, 0.025);
 const HARMONIC_SPREADS = [0.08, 0.02, 0.03, 0.01, 0.01, 0.005];
 
 /** Panels that face different ways differ most on bright days, and by season, so both are terms. */
@@ -31,8 +32,8 @@ export function ratioSignal(days: Day[], reference: DailyWh, place: Place, blur:
     const terms = termsOn(one.day);
     if (!terms) return [];
     const value = Math.log(wholeWh(one) / (reference.get(one.day) as number));
-    return { day: one.day, value, isClear: (terms[0] as number) < CLEAR_DULLNESS, terms };
+    return { day: one.day, value, isClear: (terms[0] as number) < CLEAR_DULLNESS, mayBeInSpell: isSnowSeason(place, one.day), isSunLow: isSunLow(place, one.day), terms };
   });
-  const priors = [0.1, 0.1, 0.1, 0.005, ...HARMONIC_SPREADS].map((spread) => around(spread));
-  return { observations, priors, share: 0.5, blur, termsOn };
+  const priors = [around(0.1), around(0.1), around(0.1), TREND, ...HARMONIC_SPREADS.map((spread) => around(spread))];
+  return { observations, priors, share: 0.5, blur, weight: 1, termsOn };
 }

@@ -1,5 +1,6 @@
 // How a signal's days scatter around its envelope, learnt from the signal itself. So a dull fortnight is strong
 // evidence in a desert, and next to none in a northern winter or a monsoon.
+import { sumOf } from '../../../common/collections.js';
 import type { Observation, Signal } from './envelope.js';
 import { DAYS_PER_YEAR } from './seasons.js';
 
@@ -15,8 +16,23 @@ const WILD_SHARE = 0.01;
 /** How many days' worth of belief go to the scatter of all days, and to a broad one. */
 const BORROWED_DAYS = { all: 20, broad: 8 };
 
-/** For each observation, the logarithm of the chance of each bin of residual. */
-export type Scatter = Float64Array[];
+/** In a spell, this many days to each usual one are anywhere well below the envelope. */
+const DULL_DAYS_IN_SPELL = 3;
+const DULL_RESIDUAL = -0.3;
+const DULL = blend([[residualBins((residual) => Math.min(1, Math.exp(residual + 1.5), Math.exp(-25 * residual - 4))), 1]]);
+
+/** The logarithm of the chance of each bin of residual. */
+export interface Chances {
+  usual: Float64Array;
+  inSpell: Float64Array;
+}
+
+/** One for each observation. */
+export type Scatter = Chances[];
+
+function residualBins(countOf: (residual: number) => number): Float64Array {
+  return new Float64Array(SIZE).map((_, bin) => countOf((bin - REACH) * BIN));
+}
 
 export function logChance(chances: Float64Array, bins: number): number {
   return chances[Math.max(0, Math.min(SIZE - 1, bins + REACH))] as number;
@@ -30,19 +46,28 @@ export function learnScatter({ observations, blur, share }: Signal, residuals: n
   observations.forEach((observation, index) => {
     addBump(counts[groupOf(observation)] as Float64Array, residuals[index] as number, blur);
   });
-  const broad = new Float64Array(SIZE).map((_, bin) => {
-    const residual = (bin - REACH) * BIN;
-    return Math.exp((residual > 0 ? -share : 1 - share) * (residual / (2.5 * blur)));
-  });
+  const broad = residualBins((residual) => Math.exp((residual > 0 ? -share : 1 - share) * (residual / (2.5 * blur))));
   const all = blend([...counts.map((count): Part => [count, 1]), [blend([[broad, 1]]), BORROWED_DAYS.broad]]);
   const logChances = counts.map((own, group) => {
     const near = [-2, -1, 1, 2].map(
       (months): Part => [counts[(group + months + MONTHS) % MONTHS] as Float64Array, 1 / Math.abs(months) ** 2],
     );
     const chances = blend([[own, 1], ...(group === CLEAR ? [] : near), [all, BORROWED_DAYS.all]]);
-    return chances.map((chance) => Math.log(chance + WILD_SHARE / SIZE));
+    const usual = logarithms(chances);
+    const inSpell = logarithms(blend([[chances, 1], [DULL, DULL_DAYS_IN_SPELL]]));
+    return { exposed: { usual, inSpell }, safe: { usual, inSpell: usual } };
   });
-  return observations.map((observation) => logChances[groupOf(observation)] as Float64Array);
+  return observations.map((one) => logChances[groupOf(one)]?.[one.mayBeInSpell ? 'exposed' : 'safe'] as Chances);
+}
+
+const logarithms = (chances: Float64Array): Float64Array => chances.map((chance) => Math.log(chance + WILD_SHARE / SIZE));
+
+/** How many days tell as much as one would if weather did not last: the integrated autocorrelation of dull days. */
+export function persistenceDays(residuals: number[]): number {
+  const dullShare = residuals.filter((residual) => residual < DULL_RESIDUAL).length / residuals.length;
+  const swings = residuals.map((residual) => Number(residual < DULL_RESIDUAL) - dullShare);
+  const covariance = (lag: number): number => swings.reduce((sum, swing, at) => sum + swing * (swings[at + lag] ?? 0), 0);
+  return Math.min(3, Math.max(1, 1 + (2 * sumOf([1, 2, 3], covariance)) / (covariance(0) + 1)));
 }
 
 /** One day, spread more widely the further out it lies, where days are few. */

@@ -27,6 +27,9 @@ export function sunshine({ latitude }: Place, day: number): number {
   return 0.005 + sunset * Math.sin(site) * Math.sin(sun) + Math.cos(site) * Math.cos(sun) * Math.sin(sunset);
 }
 
+/** As at midwinter beyond 57°. The horizon then decides a day's output, and no curve of the seasons can follow it. */
+export const isSunLow = (place: Place, day: number): boolean => sunshine(place, day) < 0.1;
+
 /** Around mid-January or mid-July, and for longer nearer the poles. */
 export function isSnowSeason({ latitude }: Place, day: number): boolean {
   const fromMidwinter = Math.acos(-Math.sign(latitude) * Math.cos(yearAngle(day - 30))) / (2 * Math.PI);

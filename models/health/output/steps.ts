@@ -1,8 +1,8 @@
 // Finds the days on which several signals stepped to a new level together. The likeliest path of levels proposes the
 // steps, the seasons are fitted again around them, and a step stays only if the days are far less likely without it.
-import { groupBy, quantile, sumOf } from '../../../common/collections.js';
-import { curveAt, type Envelope, fitEnvelope, residualsOf, type Signal } from './envelope.js';
-import { BIN, learnScatter, logChance, type Scatter } from './scatter.js';
+import { quantile, sumOf } from '../../../common/collections.js';
+import { type Envelope, fitEnvelope, lossOf, residualsOf, type Signal } from './envelope.js';
+import { likeliestSteps, type Moment, momentsOf, type Residuals, runningLikelihood } from './paths.js';
 
 export interface StepRules {
   /** The logarithm of how much likelier a step must make the days. */
@@ -18,25 +18,26 @@ export interface Stepped {
   envelopes: Envelope[];
 }
 
-/** In bins: from a fall to a sixteenth to a sixfold rise. */
-const LEVELS = { lowest: -220, count: 365 };
-/** A step is judged on the days this near. */
+/** A step is dated by the days this near. */
 const NEAR_DAYS = 120;
+const GUESSES = { most: 7, daysApart: 70, lossLeft: 0.98 };
 const FEWEST_DAYS_AT_A_LEVEL = 3;
 
 export function findSteps(signals: Signal[], rules: StepRules): Stepped {
-  let fit: Stepped = { steps: [], envelopes: signals.map((signal) => fitEnvelope(signal, [])) };
-  let scatters = signals.map((signal, index) => learnScatter(signal, localResiduals(signal, envelopeOf(fit, index))));
+  const learn = (residuals: Residuals): Moment[] =>
+    momentsOf(signals, residuals);
+  let fit = firstGuess(signals);
+  let moments = learn(ownResiduals(signals, fit).map((own, index) => lessLocalLevel(own, signals[index] as Signal)));
   // Seasons that were fitted across a step have swallowed a part of it, so the first round asks for less.
   for (const evidence of [rules.evidence / 2, rules.evidence * 0.8]) {
-    const steps = likeliestSteps(signals, fit, scatters, evidence);
+    const counts = daysByStretch(moments, fit.steps);
+    const steps = likeliestSteps(moments, residualsAt(signals, fit, counts.indexOf(Math.max(...counts))), evidence);
     if (steps.length + fit.steps.length === 0) return fit;
     fit = refit(signals, steps, fit);
-    scatters = signals.map((signal, index) =>
-      learnScatter(signal, residualsOf(signal, fit.steps, envelopeOf(fit, index))),
-    );
+    moments = learn(ownResiduals(signals, fit));
   }
-  return pruned(signals, fit, scatters, rules);
+  fit = pruned(signals, fit, moments, rules);
+  return { ...fit, steps: fit.steps.map((_, index) => middleDate(signals, fit, moments, index)) };
 }
 
 export const envelopeOf = ({ envelopes }: Stepped, signal: number): Envelope => envelopes[signal] as Envelope;
@@ -46,13 +47,27 @@ export function riseBetween({ envelopes }: Pick<Stepped, 'envelopes'>, from: num
   return sumOf(envelopes, ({ levels }) => (levels[to] as number) - (levels[from] as number)) / envelopes.length;
 }
 
+/** With the one step, of a few that are evenly spaced, that fits best. Seasons fitted to no step would swallow much of one. */
+function firstGuess(signals: Signal[]): Stepped {
+  const level: Stepped = { steps: [], envelopes: signals.map((signal) => fitEnvelope(signal, [])) };
+  const [signal] = signals as [Signal];
+  const { length } = signal.observations;
+  const count = Math.min(GUESSES.most, Math.floor(length / GUESSES.daysApart));
+  const guesses = Array.from({ length: count }, (_, index) => {
+    const steps = [signal.observations[Math.floor(((index + 1) * length) / (count + 1))]?.day as number];
+    return { steps, loss: lossOf(signal, steps, fitEnvelope(signal, steps, envelopeOf(level, 0))) };
+  });
+  const [best] = guesses.sort((a, b) => a.loss - b.loss);
+  const isBetter = best && best.loss < GUESSES.lossLeft * lossOf(signal, [], envelopeOf(level, 0));
+  return isBetter ? refit(signals, best.steps, level) : level;
+}
+
 function refit(signals: Signal[], steps: number[], from: Stepped): Stepped {
   return { steps, envelopes: signals.map((signal, index) => fitEnvelope(signal, steps, envelopeOf(from, index))) };
 }
 
 /** Residuals from the level of the weeks around, which steps that are not yet known hardly disturb. */
-function localResiduals(signal: Signal, envelope: Envelope): number[] {
-  const residuals = residualsOf(signal, [], envelope);
+function lessLocalLevel(residuals: number[], signal: Signal): number[] {
   let level = 0;
   return residuals.map((residual, index) => {
     if (index % 10 === 0) level = quantile(residuals.slice(Math.max(0, index - 20), index + 30), signal.share);
@@ -60,41 +75,34 @@ function localResiduals(signal: Signal, envelope: Envelope): number[] {
   });
 }
 
-/** Viterbi's algorithm, where any change of level costs `evidence`. */
-function likeliestSteps(signals: Signal[], fit: Stepped, scatters: Scatter[], evidence: number): number[] {
-  const readings = signals.flatMap(({ observations }, index) => {
-    const envelope = envelopeOf(fit, index);
-    const stretch = longestStretch(observations, fit.steps);
-    return observations.map(({ day, value, terms }, at) => ({
-      day,
-      bins: Math.round((value - curveAt(envelope, terms) - (envelope.levels[stretch] as number)) / BIN) - LEVELS.lowest,
-      chances: scatters[index]?.[at] as Float64Array,
-    }));
+function ownResiduals(signals: Signal[], fit: Stepped): Residuals {
+  return signals.map((signal, index) => residualsOf(signal, fit.steps, envelopeOf(fit, index)));
+}
+
+/** As if all days were at the level of one stretch. */
+function residualsAt(signals: Signal[], fit: Stepped, stretch: number): Residuals {
+  return signals.map((signal, index) => {
+    const { coefficients, levels } = envelopeOf(fit, index);
+    return residualsOf(signal, [], { coefficients, levels: [levels[stretch] as number] });
   });
-  type Path = { day: number; before: Path } | undefined;
-  const scores = new Float64Array(LEVELS.count);
-  const paths = new Array<Path>(LEVELS.count).fill(undefined);
-  let best = 0;
-  for (const [day, ofDay] of [...groupBy(readings, ({ day }) => day)].sort(([a], [b]) => a - b)) {
-    const stepScore = (scores[best] as number) - evidence;
-    const stepPath = { day, before: paths[best] };
-    for (let level = 0; level < LEVELS.count; level++) {
-      if ((scores[level] as number) >= stepScore) continue;
-      scores[level] = stepScore;
-      paths[level] = stepPath;
-    }
-    // The signals of a day share its weather, so together they count as one.
-    for (const { bins, chances } of ofDay) {
-      for (let level = 0; level < LEVELS.count; level++)
-        (scores[level] as number) += logChance(chances, bins - level) / ofDay.length;
-    }
-    for (let level = 0; level < LEVELS.count; level++) {
-      if ((scores[level] as number) > (scores[best] as number)) best = level;
-    }
+}
+
+/** The median of a step's possible dates, which is nearer the truth than the likeliest when cloud hides the day. */
+function middleDate(signals: Signal[], fit: Stepped, moments: Moment[], index: number): number {
+  const step = fit.steps[index] as number;
+  const [before = step - 2 * NEAR_DAYS, after = step + 2 * NEAR_DAYS] = [fit.steps[index - 1], fit.steps[index + 1]];
+  const near = moments.filter(({ day }) => day > (before + step) / 2 && day < (step + after) / 2);
+  const upTo = runningLikelihood(near, residualsAt(signals, fit, index));
+  const from = runningLikelihood(near.toReversed(), residualsAt(signals, fit, index + 1)).reverse();
+  const likelihoods = near.map((_, at) => (upTo[at] as number) + (from[at] as number));
+  const highest = Math.max(...likelihoods);
+  const chances = likelihoods.map((likelihood) => Math.exp(likelihood - highest));
+  let left = sumOf(chances, (chance) => chance) / 2;
+  for (const [at, { day }] of near.entries()) {
+    left -= chances[at] as number;
+    if (left <= 0) return day;
   }
-  const steps: number[] = [];
-  for (let path = paths[best]; path; path = path.before) steps.unshift(path.day);
-  return steps;
+  return step;
 }
 
 function daysByStretch(observations: { day: number }[], steps: number[]): number[] {
@@ -102,35 +110,22 @@ function daysByStretch(observations: { day: number }[], steps: number[]): number
   return starts.map((start, stretch) => (starts[stretch + 1] ?? observations.length) - start);
 }
 
-function longestStretch(observations: { day: number }[], steps: number[]): number {
-  const counts = daysByStretch(observations, steps);
-  return counts.indexOf(Math.max(...counts));
-}
-
 /** Tries the steps from the smallest up. */
-function pruned(signals: Signal[], proposed: Stepped, scatters: Scatter[], rules: StepRules): Stepped {
+function pruned(signals: Signal[], proposed: Stepped, moments: Moment[], rules: StepRules): Stepped {
   let fit = proposed;
   const sizeOf = (step: number): number => {
     const before = fit.steps.indexOf(step);
-    const counts = daysByStretch(signals[0]?.observations ?? [], fit.steps).slice(before, before + 2);
+    const counts = daysByStretch(moments, fit.steps).slice(before, before + 2);
     return Math.min(...counts) < FEWEST_DAYS_AT_A_LEVEL ? 0 : Math.abs(riseBetween(fit, before, before + 1));
   };
-  const likelihood = (one: Stepped, step: number): number =>
-    sumOf([...signals.entries()], ([index, signal]) => {
-      const residuals = residualsOf(signal, one.steps, envelopeOf(one, index));
-      return sumOf([...signal.observations.entries()], ([at, { day }]) =>
-        Math.abs(day - step) > NEAR_DAYS
-          ? 0
-          : logChance(scatters[index]?.[at] as Float64Array, Math.round((residuals[at] as number) / BIN)),
-      );
-    }) / signals.length;
+  const likelihood = (one: Stepped): number => runningLikelihood(moments, ownResiduals(signals, one)).at(-1) as number;
   const proven = new Set<number>();
   for (;;) {
     const [step] = fit.steps.filter((one) => !proven.has(one)).sort((a, b) => sizeOf(a) - sizeOf(b));
     if (step === undefined) return fit;
     const at = fit.steps.indexOf(step);
     const without = refit(signals, fit.steps.toSpliced(at, 1), fit);
-    if (sizeOf(step) >= rules.smallestStep && likelihood(fit, step) - likelihood(without, step) >= rules.evidence) {
+    if (sizeOf(step) >= rules.smallestStep && likelihood(fit) - likelihood(without) >= rules.evidence) {
       proven.add(step);
       continue;
     }

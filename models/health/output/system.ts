@@ -3,7 +3,7 @@ import { quantile, sumOf } from '../../../common/collections.js';
 import { type Day, type Fall, isWhole, type Measure, peakW, shoulderW, spanOf, wholeWh } from './days.js';
 import { around, curveAt, fitEnvelope, type Signal, seasonTerms, stretchOf } from './envelope.js';
 import { type DailyWh, ratioSignal } from './reference.js';
-import { DAYS_PER_YEAR, type Place, sunshine } from './seasons.js';
+import { DAYS_PER_YEAR, isSnowSeason, isSunLow, type Place, sunshine } from './seasons.js';
 import { envelopeOf, findSteps, riseBetween, type Stepped } from './steps.js';
 import { stretchesOf } from './stretches.js';
 
@@ -21,13 +21,14 @@ export interface SystemModel {
 }
 
 export const FEWEST_DAYS = 5;
-const STEP_RULES = { evidence: 12, smallestStep: 0.1 };
+const STEP_RULES = { evidence: 10, smallestStep: 0.1 };
 const SMALLEST_FALL = -Math.log(1 - 0.15);
 const SAME_LEVEL = 0.06;
 const CLEAR_SHARE = 0.85;
 /** For the cosine and the sine of each harmonic. The sun's own shape is a term beside them. */
 const HARMONIC_SPREADS = [0.15, 0.05, 0.06, 0.025, 0.02, 0.012, 0.01, 0.008];
-const TREND_SPREAD = 0.02;
+/** A faster trend than ageing can explain would swallow a step. */
+const TREND = around(0.01, -0.01, 0.025);
 /** The days of a season that its mean weather is taken from, and the weight given to that of the whole year. */
 const WEATHER = { spreadDays: 25, borrowedDays: 10 };
 
@@ -45,15 +46,17 @@ export function modelSystem(days: Day[], place: Place, sunWh: DailyWh): SystemMo
     observations: workingDays.flatMap((one) => {
       const value = Math.log((amountOf(one) ?? 0) / rating(one.day));
       const isClear = one.shape?.isSmooth ?? false;
-      return Number.isFinite(value) ? { day: one.day, value, isClear, terms: termsOf(one.day) } : [];
+      const mayBeInSpell = !isClear || isSnowSeason(place, one.day);
+      return Number.isFinite(value) ? { day: one.day, value, isClear, mayBeInSpell, isSunLow: isSunLow(place, one.day), terms: termsOf(one.day) } : [];
     }),
     priors: [
       around(0.3, followsSun),
-      around(TREND_SPREAD),
+      TREND,
       ...HARMONIC_SPREADS.map((spread, index) => around(index === 0 && !place.isKnown ? 0.4 : spread)),
     ],
     share: CLEAR_SHARE,
     blur: 0.035,
+    weight: 0.4,
   });
   const energy = signalOf(wholeWh, 0.7);
   const byWeather = ratioSignal(workingDays, sunWh, place, energy.blur);
