@@ -25,8 +25,8 @@ export interface Evidence {
   batterySlots: () => Promise<RawSql>;
   /** The slots in which the grid's export is known: `interval_start, local_date, export_wh, solar_wh, resolution_s`. */
   exportSlots: () => Promise<RawSql>;
-  /** What level panels should give in the weather feed's hours: `device, interval_start, local_date, expected_wh`. */
-  expectedHours: () => Promise<RawSql>;
+  /** The weather feed's sunshine on level ground, by hour: `interval_start, local_date, wh_per_m2`. */
+  sunHours: () => Promise<RawSql>;
   /** The whole output of the nearest other homes: `home_id, latitude, longitude, local_date, wh, covered_slots`. */
   fleetDays: () => Promise<RawSql>;
 }

@@ -6,8 +6,7 @@ import { model } from '../model.js';
 import type { Evidence } from './detector.js';
 
 /** Plain relations, from a lake or from anywhere else. Those that are left out are empty. */
-export interface Readings
-  extends Partial<Pick<Evidence, 'batterySlots' | 'exportSlots' | 'expectedHours' | 'fleetDays'>> {
+export interface Readings extends Partial<Pick<Evidence, 'batterySlots' | 'exportSlots' | 'sunHours' | 'fleetDays'>> {
   /**
    * `device, interval_start, date_key, wh, coverage, resolution_s, capacity_w`, with a row for each device and slot.
    * A meter that measures the whole system has `device` NULL.
@@ -24,9 +23,8 @@ const NO_BATTERY_SLOTS = sql`(
 const NO_EXPORT_SLOTS = sql`(
   SELECT NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date, NULL::DOUBLE AS export_wh,
     NULL::DOUBLE AS solar_wh, NULL::DOUBLE AS resolution_s LIMIT 0)`;
-const NO_EXPECTED_HOURS = sql`(
-  SELECT NULL::VARCHAR AS device, NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date,
-    NULL::DOUBLE AS expected_wh LIMIT 0)`;
+const NO_SUN_HOURS = sql`(
+  SELECT NULL::TIMESTAMPTZ AS interval_start, NULL::DATE AS local_date, NULL::DOUBLE AS wh_per_m2 LIMIT 0)`;
 const NO_FLEET_DAYS = sql`(
   SELECT NULL::INT AS home_id, NULL::DOUBLE AS latitude, NULL::DOUBLE AS longitude, NULL::DATE AS local_date,
     NULL::DOUBLE AS wh, NULL::DOUBLE AS covered_slots LIMIT 0)`;
@@ -47,7 +45,7 @@ export async function makeEvidence(
     solarSlots: await session.materialize(slots),
     batterySlots: untilAsOf(readings.batterySlots, NO_BATTERY_SLOTS),
     exportSlots: untilAsOf(readings.exportSlots, NO_EXPORT_SLOTS),
-    expectedHours: untilAsOf(readings.expectedHours, NO_EXPECTED_HOURS),
+    sunHours: untilAsOf(readings.sunHours, NO_SUN_HOURS),
     fleetDays: untilAsOf(readings.fleetDays, NO_FLEET_DAYS),
   };
 }

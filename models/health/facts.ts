@@ -69,10 +69,9 @@ export async function readEvidence(
       }),
     exportSlots: async () =>
       model('health/clipping/export_slots', { balance: await scanFacts(scope, factEnergyBalance) }),
-    expectedHours: async () => sql`(
-      SELECT device, interval_start, date_hour::DATE AS local_date, expected_wh
-      FROM ${await lake.scan(session, factHomeExpectedOutput, own)}
-      LEFT JOIN (SELECT DISTINCT solar_panel_id, device FROM ${names}) USING (solar_panel_id))`,
+    sunHours: async () => sql`(
+      SELECT DISTINCT interval_start, date_hour::DATE AS local_date, shortwave_radiation AS wh_per_m2
+      FROM ${await lake.scan(session, factHomeExpectedOutput, own)})`,
     ...(others.length > 0 && { fleetDays }),
   });
 }

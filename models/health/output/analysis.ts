@@ -55,8 +55,8 @@ async function analyse(evidence: Evidence): Promise<Analysis> {
   return { place, days, restoredDays, system, expectedWh, devices, fleet, ...stops };
 }
 
-async function readWeather({ session, expectedHours }: Evidence): Promise<DailyWh> {
-  const query = model('health/output/weather_days', { expected_hours: await expectedHours() });
+async function readWeather({ session, sunHours }: Evidence): Promise<DailyWh> {
+  const query = model('health/output/weather_days', { sun_hours: await sunHours() });
   return new Map((await session.rows<{ day: number; wh: number }>(query)).map(({ day, wh }) => [day, wh]));
 }
 

@@ -6,6 +6,8 @@ import type { Evidence } from '../detector.js';
 /** A reading that is longer than this says nothing of any single day. */
 const LONGEST_DAILY_S = 36 * 3600;
 
+export const MONTH_DAYS = 30;
+
 export interface Shape {
   peakW: number;
   shoulderW: number;

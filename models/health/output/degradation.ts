@@ -15,8 +15,6 @@ const BEST_SHARE = 0.25;
 const RESAMPLES = 400;
 /** Whole years differ in haze, heat and dirt by about this much, which no resampling within them can show. */
 const YEAR_TO_YEAR = 0.012;
-/** With more flat tops than this, an inverter's limit would hide the panels' ageing. */
-const MOST_FLAT_DAYS = 0.1;
 const UNIT = '%/year';
 
 interface Pair {
@@ -60,9 +58,8 @@ function adviceOn(low: number, high: number): string {
 
 /** From the measure of output whose years agree best. */
 function bestTrend(system: SystemModel): Trend | undefined {
-  const { workingDays } = system;
-  const isLimited = workingDays.filter(({ shape }) => shape?.isFlat).length > MOST_FLAT_DAYS * workingDays.length;
-  const measures: Measure[] = isLimited ? [shoulderW] : [wholeWh, peakW];
+  // An inverter's limit would hide the panels' ageing.
+  const measures: Measure[] = system.isLimited ? [shoulderW] : [wholeWh, peakW];
   const trendBy = (measure: Measure): Trend | [] => trendOf(pairsOf(system, measure)) ?? [];
   return measures.flatMap(trendBy).sort((a, b) => a.margin - b.margin)[0] ?? trendOf(pairsOf(system, wholeWh));
 }

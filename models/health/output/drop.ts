@@ -2,19 +2,23 @@ import { sumOf } from '../../../common/collections.js';
 import type { Finding } from '../../../schemas/health.js';
 import type { Detector, Evidence } from '../detector.js';
 import { analysisOf } from './analysis.js';
-import { type Day, type Fall, fallOn, holds, lengthOf, type Span } from './days.js';
+import { type Day, type Fall, fallOn, holds, lengthOf, type Span, spanOf } from './days.js';
 import { findingOver, isOngoing, lossText, lostKwh, subjectOf, tenths, whenText } from './findings.js';
-import { isSnowSeason, type Place } from './seasons.js';
+import { DAYS_PER_YEAR, isSnowSeason, type Place } from './seasons.js';
 
 export const drops: Detector = async (evidence) => {
   const { system, restoredDays, outages, place } = await analysisOf(evidence);
+  const doubtOf = ({ last }: Span): string =>
+    last - spanOf(restoredDays).first < DAYS_PER_YEAR
+      ? ' With under a year to compare, shade that comes with the season may be the cause.'
+      : '';
   return (system?.falls ?? []).map((fall) =>
     fallFinding(evidence, fall, place, {
       kind: 'drop',
       device: null,
       lostWh: lostIn(fall, restoredDays, outages),
       than: 'less than it should',
-      advice: "Look for a dead string, a blown fuse, new shade or dirt, and compare the inverter's inputs.",
+      advice: `Look for a dead string, a blown fuse, new shade or dirt, and compare the inverter's inputs.${doubtOf(fall)}`,
     }),
   );
 };

@@ -1,18 +1,17 @@
 // What a device should make going by its siblings, or a home by its neighbours.
 import { quantile, sumOf } from '../../../common/collections.js';
-import { type Day, type Fall, lengthOf, spanOf, wholeWh } from './days.js';
+import { type Day, type Fall, lengthOf, MONTH_DAYS, spanOf, wholeWh } from './days.js';
 import { curveAt, stretchOf } from './envelope.js';
 import { type DailyWh, ratioSignal } from './reference.js';
 import { type Place, sunshine } from './seasons.js';
 import { envelopeOf, findSteps, riseBetween } from './steps.js';
-import { stretchesOf } from './stretches.js';
+import { fallsOf, stretchesOf } from './stretches.js';
 import { FEWEST_DAYS, workingDaysOf } from './system.js';
 
 export interface Comparison {
   /** What it would have made in good health. Undefined on a day when no peer was working. */
   expectedWh: (day: number) => number | undefined;
   falls: Fall[];
-  peerCount: number;
 }
 
 const STEP_RULES = { evidence: 12, smallestStep: 0.05 };
@@ -22,7 +21,6 @@ const BLUR = 0.015;
 const MAJORITY = 3;
 /** A step this large shows in a month of output alone, through the weather. */
 const PLAIN_STEP = 0.2;
-const MONTH_DAYS = 30;
 
 export const dailyWhOf = (days: Day[]): DailyWh => new Map(days.map((one) => [one.day, wholeWh(one)]));
 
@@ -54,10 +52,7 @@ export function compare(days: Day[], peers: DailyWh[], place: Place): Comparison
       const level = envelope.levels[stretches[stretchOf(fit.steps, day)]?.healthy ?? 0] as number;
       return terms && (reference.get(day) as number) * Math.exp(curveAt(envelope, terms) + level);
     },
-    falls: stretches.flatMap(({ first, last, healthy }, index) =>
-      healthy === index ? [] : { first, last, left: Math.exp(rise(healthy, index)) },
-    ),
-    peerCount: peers.length,
+    falls: fallsOf(stretches, rise),
   };
 }
 

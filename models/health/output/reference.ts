@@ -32,7 +32,14 @@ export function ratioSignal(days: Day[], reference: DailyWh, place: Place, blur:
     const terms = termsOn(one.day);
     if (!terms) return [];
     const value = Math.log(wholeWh(one) / (reference.get(one.day) as number));
-    return { day: one.day, value, isClear: (terms[0] as number) < CLEAR_DULLNESS, mayBeInSpell: isSnowSeason(place, one.day), isSunLow: isSunLow(place, one.day), terms };
+    return {
+      day: one.day,
+      value,
+      isClear: (terms[0] as number) < CLEAR_DULLNESS,
+      mayBeInSpell: isSnowSeason(place, one.day),
+      isSunLow: isSunLow(place, one.day),
+      terms,
+    };
   });
   const priors = [around(0.1), around(0.1), around(0.1), TREND, ...HARMONIC_SPREADS.map((spread) => around(spread))];
   return { observations, priors, share: 0.5, blur, weight: 1, termsOn };

@@ -19,7 +19,9 @@ const BORROWED_DAYS = { all: 20, broad: 8 };
 /** In a spell, this many days to each usual one are anywhere well below the envelope. */
 const DULL_DAYS_IN_SPELL = 3;
 const DULL_RESIDUAL = -0.3;
-const DULL = blend([[residualBins((residual) => Math.min(1, Math.exp(residual + 1.5), Math.exp(-25 * residual - 4))), 1]]);
+const DULL = blend([
+  [residualBins((residual) => Math.min(1, Math.exp(residual + 1.5), Math.exp(-25 * residual - 4))), 1],
+]);
 
 /** The logarithm of the chance of each bin of residual. */
 export interface Chances {
@@ -54,19 +56,26 @@ export function learnScatter({ observations, blur, share }: Signal, residuals: n
     );
     const chances = blend([[own, 1], ...(group === CLEAR ? [] : near), [all, BORROWED_DAYS.all]]);
     const usual = logarithms(chances);
-    const inSpell = logarithms(blend([[chances, 1], [DULL, DULL_DAYS_IN_SPELL]]));
+    const inSpell = logarithms(
+      blend([
+        [chances, 1],
+        [DULL, DULL_DAYS_IN_SPELL],
+      ]),
+    );
     return { exposed: { usual, inSpell }, safe: { usual, inSpell: usual } };
   });
   return observations.map((one) => logChances[groupOf(one)]?.[one.mayBeInSpell ? 'exposed' : 'safe'] as Chances);
 }
 
-const logarithms = (chances: Float64Array): Float64Array => chances.map((chance) => Math.log(chance + WILD_SHARE / SIZE));
+const logarithms = (chances: Float64Array): Float64Array =>
+  chances.map((chance) => Math.log(chance + WILD_SHARE / SIZE));
 
 /** How many days tell as much as one would if weather did not last: the integrated autocorrelation of dull days. */
 export function persistenceDays(residuals: number[]): number {
   const dullShare = residuals.filter((residual) => residual < DULL_RESIDUAL).length / residuals.length;
   const swings = residuals.map((residual) => Number(residual < DULL_RESIDUAL) - dullShare);
-  const covariance = (lag: number): number => swings.reduce((sum, swing, at) => sum + swing * (swings[at + lag] ?? 0), 0);
+  const covariance = (lag: number): number =>
+    swings.reduce((sum, swing, at) => sum + swing * (swings[at + lag] ?? 0), 0);
   return Math.min(3, Math.max(1, 1 + (2 * sumOf([1, 2, 3], covariance)) / (covariance(0) + 1)));
 }
 

@@ -7,7 +7,7 @@ export const DAYS_PER_YEAR = 365.2422;
 const RADIANS_PER_DEGREE = Math.PI / 180;
 /** Where most homes with summer time are. */
 const TEMPERATE_LATITUDE = 42;
-const LOWEST_SNOWY_LATITUDE = 33;
+const SNOWY_LATITUDES = { north: 33, south: -35 };
 
 export interface Place {
   latitude: number;
@@ -33,7 +33,8 @@ export const isSunLow = (place: Place, day: number): boolean => sunshine(place, 
 /** Around mid-January or mid-July, and for longer nearer the poles. */
 export function isSnowSeason({ latitude }: Place, day: number): boolean {
   const fromMidwinter = Math.acos(-Math.sign(latitude) * Math.cos(yearAngle(day - 30))) / (2 * Math.PI);
-  return Math.abs(latitude) >= LOWEST_SNOWY_LATITUDE && fromMidwinter * DAYS_PER_YEAR < 55 + Math.abs(latitude);
+  const isSnowy = latitude >= SNOWY_LATITUDES.north || latitude <= SNOWY_LATITUDES.south;
+  return isSnowy && fromMidwinter * DAYS_PER_YEAR < 55 + Math.abs(latitude);
 }
 
 export function placeOf(home: HomeConfig, days: Day[]): Place {

@@ -23,9 +23,9 @@ const NEAR_DAYS = 120;
 const GUESSES = { most: 7, daysApart: 70, lossLeft: 0.98 };
 const FEWEST_DAYS_AT_A_LEVEL = 3;
 
+/** The first signal has all the days. */
 export function findSteps(signals: Signal[], rules: StepRules): Stepped {
-  const learn = (residuals: Residuals): Moment[] =>
-    momentsOf(signals, residuals);
+  const learn = (residuals: Residuals): Moment[] => momentsOf(signals, residuals);
   let fit = firstGuess(signals);
   let moments = learn(ownResiduals(signals, fit).map((own, index) => lessLocalLevel(own, signals[index] as Signal)));
   // Seasons that were fitted across a step have swallowed a part of it, so the first round asks for less.
@@ -63,7 +63,18 @@ function firstGuess(signals: Signal[]): Stepped {
 }
 
 function refit(signals: Signal[], steps: number[], from: Stepped): Stepped {
-  return { steps, envelopes: signals.map((signal, index) => fitEnvelope(signal, steps, envelopeOf(from, index))) };
+  const fit = { steps, envelopes: signals.map((signal, index) => fitEnvelope(signal, steps, envelopeOf(from, index))) };
+  // A signal that began or ended midway follows the first signal through the stretches that it lacks.
+  const leading = envelopeOf(fit, 0).levels;
+  for (const [index, { observations }] of signals.entries()) {
+    const [{ levels }, counts] = [envelopeOf(fit, index), daysByStretch(observations, steps)];
+    const longest = counts.indexOf(Math.max(...counts));
+    const offset = (levels[longest] as number) - (leading[longest] as number);
+    for (const [stretch, count] of counts.entries()) {
+      if (count < FEWEST_DAYS_AT_A_LEVEL) levels[stretch] = (leading[stretch] as number) + offset;
+    }
+  }
+  return fit;
 }
 
 /** Residuals from the level of the weeks around, which steps that are not yet known hardly disturb. */

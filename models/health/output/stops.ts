@@ -27,6 +27,7 @@ const SHARE = { nothing: 0.005, nextToNothing: 0.015, faint: 0.05 };
 const FEWEST_DAYS = { gap: 2, outage: 2, outageInSnowSeason: 3, faintOutage: 10 };
 /** Of the expected rise. The hours at both ends of a silence may have added this much to a dead system's counter. */
 const STILL_COUNTER = 0.12;
+const CATCH_UP = { ofFullDay: 1.7, ofLoss: 0.5 };
 const SEEN_TO_JUDGE = 0.3;
 
 const isBridged = ({ bridged }: Day): boolean => bridged > 0.5;
@@ -53,7 +54,7 @@ export function findStops(days: Day[], yardstick: Yardstick, place: Place): { ou
     one.seen - one.bridged < 0.5 &&
     (shares.get(one.day) ?? 1) >= SHARE.faint &&
     !routine.some((span) => holds(span, one.day));
-  const gaps = runsOf(days, isSilent)
+  const gaps: Gap[] = runsOf(days, isSilent)
     .filter((run) => run.filter(({ day }) => fullWh(day)).length >= FEWEST_DAYS.gap)
     .map((run) => ({
       ...spanOf(run),
@@ -65,12 +66,19 @@ export function findStops(days: Day[], yardstick: Yardstick, place: Place): { ou
   const start = days.find(({ day }) => (shares.get(day) ?? 0) >= SHARE.faint)?.day ?? Number.POSITIVE_INFINITY;
   const mayBeDead = ({ day }: Day): boolean =>
     day > start && (shares.get(day) ?? 0) < SHARE.faint && !gaps.some((gap) => holds(gap, day));
-  const outages = runsOf(days, mayBeDead).flatMap((run) => {
+  const outages: Outage[] = [];
+  for (const run of runsOf(days, mayBeDead)) {
     const dead = deadPartOf(run, shares, run.at(-1) === days.at(-1), place);
-    if (dead.length === 0) return [];
+    if (dead.length === 0) continue;
+    const [span, expected] = [spanOf(dead), expectedOver(dead)];
+    const next = days[span.last + 1 - spanOf(days).first];
     const lostWh = sumOf(dead, (one) => Math.max(0, (expectedWh(one.day) ?? 0) - one.wh + one.offsetWh));
-    return { ...spanOf(dead), lostWh: expectedOver(dead) && lostWh, isByCounter: dead.every(isBridged) };
-  });
+    const fullNextWh = (next && fullWh(next.day)) ?? Number.POSITIVE_INFINITY;
+    // A logger that repeats its last count shows zeros, and then all their energy at once.
+    if (next && next.wh > Math.max(CATCH_UP.ofFullDay * fullNextWh, CATCH_UP.ofLoss * lostWh))
+      gaps.push({ ...span, countedWh: next.wh, expectedWh: expected });
+    else outages.push({ ...span, lostWh: expected && lostWh, isByCounter: dead.every(isBridged) });
+  }
   return { outages, gaps };
 }
 

@@ -1,4 +1,4 @@
-import { lengthOf, type Span } from './days.js';
+import { type Fall, lengthOf, MONTH_DAYS, type Span } from './days.js';
 
 /** Days at one level. */
 export interface Stretch extends Span {
@@ -19,7 +19,7 @@ export interface FallRules {
  * A higher level becomes the healthy one, as after an enlargement, once it has lasted this long. One that is undone
  * soon after was more likely the meter's fault.
  */
-const LASTING_RISE_DAYS = { kept: 30, undone: 120 };
+const LASTING_RISE_DAYS = { kept: MONTH_DAYS, undone: 120 };
 /** A system's first days may be a spell of fine weather. */
 const SHORTEST_FIRST_DAYS = 14;
 
@@ -37,4 +37,17 @@ export function stretchesOf(history: Span, steps: number[], { smallestFall, rise
     if (isLower || isTooEarly || lengthOf(span) >= LASTING_RISE_DAYS[goesBack ? 'undone' : 'kept']) healthy = index;
     return { ...span, healthy: index };
   });
+}
+
+/** A fall that goes on at the same depth after a few better days is still the same one. */
+export function fallsOf(stretches: Stretch[], rise: FallRules['rise']): Fall[] {
+  const falls: Fall[] = [];
+  for (const [index, { first, last, healthy }] of stretches.entries()) {
+    if (healthy === index) continue;
+    const [left, previous] = [Math.exp(rise(healthy, index)), falls.at(-1)];
+    if (previous && first - previous.last <= MONTH_DAYS / 2 && Math.abs(left - previous.left) < 0.05)
+      previous.last = last;
+    else falls.push({ first, last, left });
+  }
+  return falls;
 }

@@ -1,21 +1,34 @@
 // What the whole system should make on each day, from its own history.
 import { quantile, sumOf } from '../../../common/collections.js';
-import { type Day, type Fall, isWhole, type Measure, peakW, shoulderW, spanOf, wholeWh } from './days.js';
+import {
+  type Day,
+  type Fall,
+  holds,
+  isWhole,
+  lengthOf,
+  type Measure,
+  MONTH_DAYS,
+  peakW,
+  shoulderW,
+  spanOf,
+  wholeWh,
+} from './days.js';
 import { around, curveAt, fitEnvelope, type Signal, seasonTerms, stretchOf } from './envelope.js';
 import { type DailyWh, ratioSignal } from './reference.js';
 import { DAYS_PER_YEAR, isSnowSeason, isSunLow, type Place, sunshine } from './seasons.js';
 import { envelopeOf, findSteps, riseBetween, type Stepped } from './steps.js';
-import { stretchesOf } from './stretches.js';
+import { fallsOf, stretchesOf } from './stretches.js';
 
 export interface SystemModel {
   /** The output of the healthy system on a clear day. */
   clearWh: (day: number) => number;
   /** The same in the weather feed's weather, or else in the season's. */
   expectedWh: (day: number) => number;
-  /** Those that a new limit on power explains are left out. */
   falls: Fall[];
   /** Days of one era are at one level, and can be compared. Undefined close to a step, whose date may be off. */
-  eraOf: (day: number) => number | undefined;
+  eraOf: (day: number) => string | undefined;
+  /** Flat tops are common. */
+  isLimited: boolean;
   /** The whole days on which the system was working. */
   workingDays: Day[];
 }
@@ -23,31 +36,33 @@ export interface SystemModel {
 export const FEWEST_DAYS = 5;
 const STEP_RULES = { evidence: 10, smallestStep: 0.1 };
 const SMALLEST_FALL = -Math.log(1 - 0.15);
+const MOST_FLAT_DAYS = 0.1;
 const SAME_LEVEL = 0.06;
 const CLEAR_SHARE = 0.85;
 /** For the cosine and the sine of each harmonic. The sun's own shape is a term beside them. */
 const HARMONIC_SPREADS = [0.15, 0.05, 0.06, 0.025, 0.02, 0.012, 0.01, 0.008];
 /** A faster trend than ageing can explain would swallow a step. */
-const TREND = around(0.01, -0.01, 0.025);
+const TREND = around(0.01, -0.005, 0.03);
 /** The days of a season that its mean weather is taken from, and the weight given to that of the whole year. */
 const WEATHER = { spreadDays: 25, borrowedDays: 10 };
 
-/** `sunWh` is the weather feed's output for each day that it covers. Undefined when there is too little to go on. */
+/** `sunWh` is the weather feed's sunshine for each day that it covers. Undefined when there is too little to go on. */
 export function modelSystem(days: Day[], place: Place, sunWh: DailyWh): SystemModel | undefined {
   const workingDays = workingDaysOf(days, place);
   if (workingDays.length < FEWEST_DAYS) return undefined;
   const history = spanOf(days);
-  const rating = ratingsOf(days);
   const termsOf = (day: number): number[] => [
     Math.log(sunshine(place, day)),
     ...seasonTerms(day, history.first, HARMONIC_SPREADS.length / 2),
   ];
   const signalOf = (amountOf: Measure, followsSun: number): Signal => ({
     observations: workingDays.flatMap((one) => {
-      const value = Math.log((amountOf(one) ?? 0) / rating(one.day));
+      const value = Math.log(amountOf(one) ?? 0);
       const isClear = one.shape?.isSmooth ?? false;
       const mayBeInSpell = !isClear || isSnowSeason(place, one.day);
-      return Number.isFinite(value) ? { day: one.day, value, isClear, mayBeInSpell, isSunLow: isSunLow(place, one.day), terms: termsOf(one.day) } : [];
+      return Number.isFinite(value)
+        ? { day: one.day, value, isClear, mayBeInSpell, isSunLow: isSunLow(place, one.day), terms: termsOf(one.day) }
+        : [];
     }),
     priors: [
       around(0.3, followsSun),
@@ -60,23 +75,31 @@ export function modelSystem(days: Day[], place: Place, sunWh: DailyWh): SystemMo
   });
   const energy = signalOf(wholeWh, 0.7);
   const byWeather = ratioSignal(workingDays, sunWh, place, energy.blur);
-  const others = [signalOf(peakW, 0.35), byWeather];
-  // A signal that began or ended midway could not say how the levels before and after compare.
-  const signals = [energy, ...others.filter(({ observations }) => observations.length > 0.7 * workingDays.length)];
+  const peak = signalOf(peakW, 0.35);
+  const signals = [energy, ...[peak, byWeather].filter(({ observations }) => observations.length >= MONTH_DAYS)];
   const fit = findSteps(signals, STEP_RULES);
-  const rise = (from: number, to: number): number => riseBetween(fit, from, to);
-  const stretches = stretchesOf(history, fit.steps, { smallestFall: SMALLEST_FALL, rise });
+  // A peak that an inverter holds down falls by less than the energy does.
+  const isLimited = flatShareOf(workingDays) > MOST_FLAT_DAYS;
+  const envelopes = fit.envelopes.filter((_, index) => !isLimited || signals[index] !== peak);
+  const rise = (from: number, to: number): number => riseBetween({ envelopes }, from, to);
+  const changes = ratingChangesOf(days);
+  const isNewLimit = newLimitTest(workingDays, fit, () => signalOf(shoulderW, 1));
+  const isExplained = (healthy: number, lower: number): boolean =>
+    isNewLimit(healthy, lower) ||
+    changes.some(
+      (change) =>
+        Math.abs(change.day - (fit.steps[lower - 1] as number)) <= MONTH_DAYS &&
+        rise(healthy, lower) - change.rise > -SMALLEST_FALL,
+    );
+  const stretches = stretchesOf(history, fit.steps, { smallestFall: SMALLEST_FALL, rise, isExplained });
 
   const envelope = envelopeOf(fit, 0);
   const clearAt = (day: number, stretch: number): number =>
-    rating(day) * Math.exp(curveAt(envelope, termsOf(day)) + (envelope.levels[stretch] as number));
+    Math.exp(curveAt(envelope, termsOf(day)) + (envelope.levels[stretch] as number));
   const healthyOn = (day: number): number => stretches[stretchOf(fit.steps, day)]?.healthy ?? 0;
   const clearWh = (day: number): number => clearAt(day, healthyOn(day));
   const weather = meanWeather(workingDays, (day) => clearAt(day, stretchOf(fit.steps, day)));
-  const isNewLimit = newLimitTest(workingDays, fit, signalOf(shoulderW, 1));
-  const falls = stretches.flatMap(({ first, last, healthy }, index) =>
-    healthy === index || isNewLimit(healthy, index) ? [] : { first, last, left: Math.exp(rise(healthy, index)) },
-  );
+  const falls = fallsOf(stretches, rise).filter((fall) => isLasting(fall, workingDays, place));
   const feed = fit.envelopes[signals.indexOf(byWeather)];
   const expectedWh = (day: number): number => {
     const terms = byWeather.termsOn(day);
@@ -86,9 +109,20 @@ export function modelSystem(days: Day[], place: Place, sunWh: DailyWh): SystemMo
   const eras = stretches.map((_, index) =>
     stretches.findIndex((_, other) => Math.abs(rise(other, index)) < SAME_LEVEL),
   );
-  const eraOf = (day: number): number | undefined =>
-    fit.steps.some((step) => Math.abs(step - day) < 7) ? undefined : eras[stretchOf(fit.steps, day)];
-  return { clearWh, expectedWh, falls, eraOf, workingDays };
+  const eraOf = (day: number): string | undefined =>
+    fit.steps.some((step) => Math.abs(step - day) < 7)
+      ? undefined
+      : `${eras[stretchOf(fit.steps, day)]} ${changes.findLastIndex((change) => change.day <= day)}`;
+  return { clearWh, expectedWh, falls, eraOf, workingDays, isLimited };
+}
+
+/** A short fall that has ended was weather or snow, unless it showed under clear skies. */
+function isLasting(fall: Fall, workingDays: Day[], place: Place): boolean {
+  if (lengthOf(fall) >= MONTH_DAYS || fall.last >= spanOf(workingDays).last) return true;
+  const clear = workingDays.filter(
+    ({ day, shape }) => holds(fall, day) && shape?.isSmooth && !isSnowSeason(place, day),
+  );
+  return clear.length >= 3;
 }
 
 /** A first cut, made before the seasons are known, that keeps outages out of their fit. */
@@ -99,27 +133,24 @@ export function workingDaysOf(days: Day[], place: Place): Day[] {
   return whole.filter((one) => perSun(one) > 0.025 * high);
 }
 
-/** The stated capacity on each day, against the first. A stated change of the array is then no step. */
-function ratingsOf(days: Day[]): (day: number) => number {
-  const firstW = days.find(({ capacityW }) => capacityW)?.capacityW ?? 1;
-  let latestW = firstW;
-  const ratings = days.map(({ capacityW }) => {
-    latestW = capacityW || latestW;
-    return latestW / firstW;
+/** Output is not divided by the stated capacity, since a new figure may as well correct the old one. */
+function ratingChangesOf(days: Day[]): { day: number; rise: number }[] {
+  const rated = days.filter(({ capacityW }) => capacityW);
+  return rated.flatMap(({ day, capacityW }, index) => {
+    const rise = Math.log(Number(capacityW) / Number(rated[index - 1]?.capacityW ?? capacityW));
+    return Math.abs(rise) > 0.01 ? { day, rise } : [];
   });
-  const { first } = spanOf(days);
-  return (day) => ratings[day - first] ?? 1;
 }
 
+const flatShareOf = (days: Day[]): number => days.filter(({ shape }) => shape?.isFlat).length / days.length;
+
 /** A new limit on power brings flat tops and leaves the shoulders of the day as they were. It is clipping's to report. */
-function newLimitTest(days: Day[], fit: Stepped, shoulder: Signal): (healthy: number, lower: number) => boolean {
-  const flatShare = (stretch: number): number => {
-    const own = days.filter(({ day }) => stretchOf(fit.steps, day) === stretch);
-    return own.filter(({ shape }) => shape?.isFlat).length / own.length;
-  };
+function newLimitTest(days: Day[], fit: Stepped, shoulder: () => Signal): (healthy: number, lower: number) => boolean {
+  const flatShare = (stretch: number): number =>
+    flatShareOf(days.filter(({ day }) => stretchOf(fit.steps, day) === stretch));
   return (healthy, lower) =>
-    flatShare(lower) > flatShare(healthy) + 0.1 &&
-    riseBetween({ envelopes: [fitEnvelope(shoulder, fit.steps)] }, healthy, lower) >
+    flatShare(lower) > flatShare(healthy) + MOST_FLAT_DAYS &&
+    riseBetween({ envelopes: [fitEnvelope(shoulder(), fit.steps)] }, healthy, lower) >
       riseBetween(fit, healthy, lower) / 2;
 }
 
