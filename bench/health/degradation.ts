@@ -1,20 +1,18 @@
+import { tell } from '../../cli/output/messages.js';
 import { degradation } from '../../models/health/output/degradation.js';
 import { aged, findingsOf } from '../../test/support/health.js';
-import type { Figure } from '../figures.js';
 import { passRate, type Scorer } from './scoring.js';
-import { sitesOf } from './sites.js';
+import { byGroup, yearsOf } from './trials.js';
 
-export const scoreDegradation: Scorer = async (scoring) => {
-  const figures: Figure[] = [];
-  for (const group of scoring.groups) {
+export const scoreDegradation: Scorer = (scoring) =>
+  byGroup(scoring, async (subjects) => {
     const moves: number[] = [];
-    for (const { series } of await sitesOf(scoring, group)) {
-      const [before] = await findingsOf(scoring.session, series, [degradation]);
-      const [after] = await findingsOf(scoring.session, aged(series, -2), [degradation]);
-      if (typeof before?.value === 'number') moves.push(Number(after?.value) - before.value);
+    for (const { name, series, circumstances } of subjects.filter(({ series }) => yearsOf(series) >= 2)) {
+      const [before] = await findingsOf(scoring.session, series, [degradation], circumstances);
+      const [after] = await findingsOf(scoring.session, aged(series, -2), [degradation], circumstances);
+      moves.push((after?.value ?? Number.NaN) - (before?.value ?? Number.NaN));
+      tell(`  ${name}: ${before?.value} (${before?.low} to ${before?.high}), and ${after?.value} when aged`);
     }
     const passed = moves.map((move) => Math.abs(move + 2) <= 0.5);
-    if (moves.length > 0) figures.push(passRate(`${group}: an added −2% a year is seen`, passed, { atLeast: 100 }));
-  }
-  return figures;
-};
+    return moves.length > 0 ? [passRate('an added −2% a year moves it by −1.5 to −2.5', passed, { atLeast: 100 })] : [];
+  });

@@ -7,10 +7,19 @@ import { defineMacros } from '../../models/model.js';
 import type { Figure } from '../figures.js';
 import { listOf, parseCount } from '../settings.js';
 import { scoreDegradation } from './degradation.js';
+import { scoreDailyRuns, scoreDrops } from './drop.js';
+import { scoreLagging } from './lagging.js';
+import { scoreGaps, scoreOutages } from './outage.js';
 import type { Scorer, Scoring } from './scoring.js';
 import { GROUPS } from './sites.js';
+import { FORMS } from './trials.js';
 
 const SCORERS: Record<string, Scorer> = {
+  outage: scoreOutages,
+  data_gap: scoreGaps,
+  drop: scoreDrops,
+  'daily-runs': scoreDailyRuns,
+  lagging: scoreLagging,
   degradation: scoreDegradation,
 };
 
@@ -21,6 +30,7 @@ const { scores, format, ...settings } = new Command('npm run bench:health --')
   .option('--clones <folder>', 'with the further repositories that docs/health-methods.md lists')
   .option('--scores <names>', 'which to take', listOf(names), names)
   .option('--groups <names>', 'of sites', listOf(GROUPS), [...GROUPS])
+  .option('--forms <names>', 'in which the sites are shown', listOf(FORMS), [...FORMS])
   .option('--trials <count>', 'for each site and fault', parseCount, 6)
   .option('--seed <number>', 'of the dates', parseWholeNumber, 1)
   .option('--every <days>', 'between the runs of a replayed history', parseCount, 7)

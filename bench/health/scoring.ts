@@ -13,6 +13,8 @@ export interface Scoring {
   clones?: string;
   /** The groups of sites to score. */
   groups: string[];
+  /** Some of `FORMS`. */
+  forms: string[];
   /** For each site and fault. */
   trials: number;
   seed: number;

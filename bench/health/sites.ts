@@ -19,6 +19,9 @@ export const GROUPS = ['colorado', 'development', 'held-out', 'made-up'] as cons
 export interface Site {
   name: string;
   series: Series;
+  isDaily: boolean;
+  /** What stands in for its weather feed. */
+  sun?: Series;
 }
 
 /** Undefined when it needs the clones, and there are none. */
@@ -56,9 +59,24 @@ const brisbane: Source = ({ session, clones }) => {
   return stored(session, slots, 'Australia/Brisbane');
 };
 
+const CLIMATES = {
+  cloudy: { latitude: 53, cloudiness: 0.9 },
+  monsoon: { latitude: 19, cloudiness: 0.6, hasMonsoon: true },
+  'far-north': { latitude: 65, cloudiness: 0.7 },
+  southern: { latitude: -38, cloudiness: 0.65 },
+};
+/** A feed that errs by 15% from day to day, as a standard deviation. */
+const FEED = { peakW: 1000, noise: 0.15 };
+
 function madeUp(system: Omit<MadeUpSystem, 'days'>): Source {
-  return ({ session, seed }) => madeUpSeries(session, { days: 1100, seed: 100 * seed + (system.latitude ?? 0), ...system });
+  return ({ session, seed }) =>
+    madeUpSeries(session, { days: 1100, seed: 100 * seed + (system.latitude ?? 0), ...system });
 }
+
+const inEachClimate = (system = {}): Record<string, Source> =>
+  Object.fromEntries(Object.entries(CLIMATES).map(([name, climate]) => [name, madeUp({ ...climate, ...system })]));
+
+const FEEDS = inEachClimate(FEED);
 
 const SOURCES = {
   colorado: {
@@ -80,13 +98,9 @@ const SOURCES = {
     'maryland-ground': pvdaq('4902_ac_power_inv_14538_30min', 'ac_power_inv_14538', 'America/New_York', 1000),
     'maryland-roof': pvdaq('4903_ac_power_inv_14539_30min', 'ac_power_inv_14539', 'America/New_York', 1000),
   },
-  'made-up': {
-    cloudy: madeUp({ latitude: 53, cloudiness: 0.9 }),
-    monsoon: madeUp({ latitude: 19, cloudiness: 0.6, hasMonsoon: true }),
-    'far-north': madeUp({ latitude: 65, cloudiness: 0.7 }),
-    southern: madeUp({ latitude: -38, cloudiness: 0.65 }),
-  },
+  'made-up': inEachClimate(),
   siblings: {
+    'southern-2': madeUp({ ...CLIMATES.southern, peakW: 3000 }),
     'vermont-2': pvdaq('1422_inv2_ac_power_30min', 'inv2_ac_power', 'America/New_York'),
     'nevada-2': pvdaq('1423_inv2_ac_power_60min', 'inv2_ac_power', 'America/Los_Angeles'),
   },
@@ -95,10 +109,11 @@ const SOURCES = {
 const loaded = new Map<Source, ReturnType<Source>>();
 
 export async function sitesOf(scoring: Scoring, group: string): Promise<Site[]> {
+  const load = (source: Source): ReturnType<Source> => entryOf(loaded, source, () => source(scoring));
   const sites: Site[] = [];
   for (const [name, source] of Object.entries(SOURCES[group as keyof typeof SOURCES])) {
-    const series = await entryOf(loaded, source, () => source(scoring));
-    if (series) sites.push({ name, series });
+    const [series, sun] = [await load(source), FEEDS[name] && (await load(FEEDS[name]))];
+    if (series) sites.push({ name, series, isDaily: source === antwerp, sun });
   }
   return sites;
 }

@@ -213,3 +213,22 @@ export function findingsOf(
     return findings;
   });
 }
+
+/** A series as the weather feed of another that shares its weather. */
+export const asSunHours =
+  ({ slots }: Series) =>
+  async (): Promise<RawSql> =>
+    sql`(
+      SELECT min(interval_start) AS interval_start, min(date_key)::DATE AS local_date, sum(wh) AS wh_per_m2
+      FROM ${slots} GROUP BY date_trunc('hour', date_key))`;
+
+/** Series as the fleet's other homes, whose coordinates are unknown. */
+export const asFleetDays = (homes: Series[]) => async (): Promise<RawSql> => {
+  const selects = homes.map(
+    ({ slots }, index) => sql`
+      SELECT ${index + 2} AS home_id, NULL::DOUBLE AS latitude, NULL::DOUBLE AS longitude, date_key::DATE AS local_date,
+        sum(wh) AS wh, sum(coverage) AS covered_slots
+      FROM ${slots} GROUP BY local_date`,
+  );
+  return sql`(${joinSql(selects, ' UNION ALL ')})`;
+};
