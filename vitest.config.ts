@@ -13,6 +13,7 @@ const SLOW = [
   'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,prices,promises}.test.ts',
   'test/activities/live.test.ts',
   'test/cli/{health,time-travel,what-if}.test.ts',
+  'test/dashboard/what-if.test.ts',
   'test/facilities/{command,forecast,gold,pitfalls,refusals,temporal}.test.ts',
   'test/lake/{older-rules,processes}.test.ts',
   'test/models/{custom,dimensions,registry}.test.ts',

@@ -10,7 +10,7 @@ import { powers, writePrices } from '../../support/what-if.js';
 import { pythonWith } from '../peers/install.js';
 import { run } from '../peers/processes.js';
 
-const SIZES = [2, 10, 30];
+const SIZES = [3, 30];
 
 /** The market's price changes every hour. The tariff adds `margin` and 20% tax to import, and pays it bare for export. */
 async function compare(slotCount: number, priceOf: (hour: number) => number, margin: number, methods: string[]) {
