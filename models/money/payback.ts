@@ -3,8 +3,8 @@ import { addDays, epochDayOf, type LocalDate } from '../../common/dates.js';
 import type { DayBill } from './bill.js';
 
 const DAYS_IN_YEAR = 365;
-/** With fewer known days in the last year, a season may be missing from the rate. */
-export const DAYS_FOR_ALL_SEASONS = 330;
+/** With fewer known days in the last year, the rate may lack too much of one season. */
+export const DAYS_FOR_ALL_SEASONS = 350;
 const LONGEST_PAYBACK_DAYS = 100 * DAYS_IN_YEAR;
 
 export interface Payback {

@@ -35,7 +35,7 @@ function unpricedNote(row: ReportRow): string[] {
   const remedy =
     lacking && present
       ? `The tariff names the series "${lacking}", but the home has only "${present}".`
-      : 'Add the prices with `sunlake import`.';
+      : 'Import those prices to complete it.';
   const rest =
     row.bill === null && row.bill_of_priced_slots !== null
       ? `The bill is therefore unknown; the rest of it comes to ${amountText(row.bill_of_priced_slots, row.currency)}.`

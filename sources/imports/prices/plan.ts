@@ -22,9 +22,9 @@ export interface PriceReading {
 
 /** Markets publish on their own clock, and call it CET in summer too. */
 const MARKET_ZONES: [RegExp, string][] = [
-  [/\b(?:CES?T|MES?Z)\b/, 'Europe/Brussels'],
-  [/\bEES?T\b/, 'Europe/Helsinki'],
-  [/\bWES?T\b/, 'Europe/Lisbon'],
+  [/(?<![a-z])(?:CES?T|MES?Z)(?![a-z])/i, 'Europe/Brussels'],
+  [/(?<![a-z])EES?T(?![a-z])/i, 'Europe/Helsinki'],
+  [/(?<![a-z])WES?T(?![a-z])/i, 'Europe/Lisbon'],
 ];
 const OFFERED_CURRENCIES = ['EUR', 'GBP', 'USD', 'AUD'];
 

@@ -155,6 +155,12 @@ describe('a file of no known format', () => {
     },
   );
 
+  it('is on the clock that its heading names, in any spelling', async () => {
+    // 00:00 in Brussels is still 31 May in London.
+    const file = hourly(0, [80, 90]).replace('Time', 'time_cet');
+    expect((await preview(file, { timezone: 'Europe/London' })).totals[0].first_date).toBe('2025-05-31');
+  });
+
   it('is energy if it has readings beside its prices', async () => {
     const file = hourly(
       10,
