@@ -13,6 +13,8 @@ import { firstDayThatCounts, termsOn, variesWithinDay } from './terms.js';
 
 export const ALL_HISTORY = '1970-01-01';
 
+export type Basis = 'measured' | 'modelled';
+
 /** A row of `days.sql`. */
 interface DayPart {
   epoch_day: number;
@@ -52,7 +54,7 @@ export async function readMoneyDays(
   scope: ReportScope,
   tariff: TariffConfig,
   span: DateSpan,
-): Promise<Record<'measured' | 'modelled', MoneyDay[]>> {
+): Promise<Record<Basis, MoneyDay[]>> {
   const first = span.first === ALL_HISTORY ? ALL_HISTORY : (firstDayThatCounts(tariff, span.first) ?? ALL_HISTORY);
   const balance = await scanFacts(scope, factEnergyBalance, { first, last: span.last });
   const slots = await pricedSlots(scope, tariff, balance);

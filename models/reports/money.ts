@@ -2,11 +2,10 @@
 import { entryOf, sumOf } from '../../common/collections.js';
 import type { LocalDate } from '../../common/dates.js';
 import { type DayBill, totalBill } from '../money/bill.js';
-import { ALL_HISTORY, type MoneyDay, readMoneyDays } from '../money/days.js';
+import { ALL_HISTORY, type Basis, type MoneyDay, readMoneyDays } from '../money/days.js';
 import { type Payback, paybackOf } from '../money/payback.js';
 import { readSeriesNames, type SeriesNames } from '../money/series.js';
 import { type DateSpan, type Level, overlapOf, type Period, periodOf, spanOf } from './periods.js';
-import type { Basis } from './report.js';
 import type { ReportScope } from './scope.js';
 
 export const MONEY_COLUMNS = [

@@ -4,6 +4,7 @@ import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
 import { factLoadReadings, factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
 import { model } from '../model.js';
+import type { Basis } from '../money/days.js';
 import { type LoadDay, type LoadTotal, loadTotals, withLoadColumns } from './loads.js';
 import { MONEY_COLUMNS, type Money, readMoney, rounded } from './money.js';
 import { type DateSpan, type Level, type Period, spanOf } from './periods.js';
@@ -35,7 +36,7 @@ const FIRST_FIGURES = [
 export const FIGURES = [...FIRST_FIGURES, 'bill', 'bill_without_solar', 'paid_back', 'co2_avoided_kg'] as const;
 export type Figure = (typeof FIGURES)[number];
 
-export type Basis = 'measured' | 'modelled';
+export type { Basis };
 
 /** A period has a row for each basis, measured first, or one with no basis if it has no data. Null is unknown. */
 export interface ReportRow extends Record<Figure, number | null>, Money {

@@ -145,15 +145,13 @@ describe('a file of no known format', () => {
     await expect(preview(hourly(10, [price, price], heading))).rejects.toThrow(doubt);
   });
 
-  it.each(['Enterprise solar (Wh)', 'Solar sold at spot (kWh)', 'Solar CT kWh'])(
-    'is energy under "%s"',
-    async (heading) => {
-      const file = hourly(10, [1, 2, 1], heading);
-      expect(
-        (await preview(file).catch((error) => ({ prices: /price/.exec(error.message.split('\n')[1]) }))).prices,
-      ).toBeFalsy();
-    },
-  );
+  it.each([
+    ['Enterprise solar (kWh)', 'solar'],
+    ['Grid export at spot (kWh)', 'grid_export'],
+    ['Solar CT kWh', 'solar'],
+  ])('is energy under "%s"', async (heading, flow) => {
+    expect((await preview(hourly(10, [1, 2, 1], heading))).kwh).toEqual({ [flow]: 4 });
+  });
 
   it('is on the clock that its heading names, in any spelling', async () => {
     // 00:00 in Brussels is still 31 May in London.
@@ -201,4 +199,11 @@ it("refuses prices in another currency than the tariff's", async () => {
   const project = await openProject({ homes: [{ id: 1, tariff: { currency: 'SEK', import_prices: {} } }] });
   const { failures } = await importInto(project, [[exported({ 'spot.csv': hourly(10, [80, 90]) })]]);
   expect(failures).toEqual([expect.stringMatching(/spot.csv has prices in EUR, but the home's tariff is in SEK/)]);
+});
+
+it("takes no price for energy in a reply of Tibber's that has consumption too", async () => {
+  const reply = JSON.parse(`${fixture('prices-tibber.json')}`);
+  const use = { from: '2025-06-01T21:00:00+02:00', to: '2025-06-01T22:00:00+02:00', consumption: 0.4 };
+  reply.data.viewer.homes[0].hourly = { nodes: [use] };
+  await expect(preview({ 'both.json': JSON.stringify(reply) })).rejects.toThrow('Save each table as a file of its own');
 });
