@@ -22,6 +22,12 @@ export function quantile(values: ArrayLike<number>, share: number, round = Math.
   return Float64Array.from(values).sort()[round((values.length - 1) * share)] ?? 0;
 }
 
+/** Zero when there are no items. */
+export function medianOf<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
+  const values = Float64Array.from(items.map(amountOf)).sort();
+  return ((values[(values.length - 1) >> 1] ?? 0) + (values[values.length >> 1] ?? 0)) / 2;
+}
+
 /** The value for a key, which is made and added if the map lacks it. */
 export function entryOf<Key, Value>(map: Map<Key, Value>, key: Key, make: () => Value): Value {
   const known = map.get(key);

@@ -1,22 +1,24 @@
--- Each clipped slot, with what the panels would have made beyond the limit.
-WITH bright AS (
-  -- A fortnight's clear day, at the times of day when a limit does not hide it.
-  SELECT cause, series, fortnight, radians(slot_of_day * 3.75) AS angle,
-    quantile_disc(if(limit_id IS NULL, solar_w, 'inf'::DOUBLE), 0.8) AS w
-  FROM $marked GROUP BY cause, series, fortnight, slot_of_day
-  QUALIFY isfinite(w) AND w >= 0.4 * max(w) FILTER (isfinite(w)) OVER (PARTITION BY cause, series, fortnight)
-), moments AS (
-  SELECT cause, series, fortnight, avg(w) AS mean_w, avg(cos(angle)) AS mean_c, avg(sin(angle)) AS mean_s,
-    var_pop(cos(angle)) AS cc, var_pop(sin(angle)) AS ss, covar_pop(cos(angle), sin(angle)) AS cs,
-    covar_pop(w, cos(angle)) AS wc, covar_pop(w, sin(angle)) AS ws
-  FROM bright GROUP BY ALL HAVING count(*) >= 4 AND cc * ss - cs * cs > 1e-9
-), curves AS (
-  -- Sunshine on any plane is a constant plus a cosine of the time of day, which least squares fit to the flanks.
-  SELECT *, (wc * ss - ws * cs) / (cc * ss - cs * cs) AS per_c, (ws * cc - wc * cs) / (cc * ss - cs * cs) AS per_s
-  FROM moments
+-- Each slot at a limit, with its share of what the panels would have made beyond it.
+WITH slots AS MATERIALIZED (
+  SELECT limit_id, precedence, series, interval_start, local_date, day // 28 AS month, solar_w, capacity_w, w >= from_w AS is_clipped
+  FROM (SELECT *, (local_date - DATE '1970-01-01')::INT AS day FROM $power) JOIN $limit_days USING (cause, series, day)
+), levels AS (
+  SELECT limit_id, month, avg(solar_w) AS level_w, count(*) AS at_level FROM slots WHERE is_clipped GROUP BY ALL
+), months AS (
+  -- The time spent above a power shrinks to nothing at the hidden peak, as the distance to it to the power of 3/4.
+  -- That is between a clear day's round top (1/2) and a mixture of days (1). Two such times give the peak's height.
+  SELECT limit_id, month, level_w,
+    0.2 * level_w / (pow(greatest(count(*), at_level + 1) / at_level, 4 / 3) - 1) AS hidden_w
+  FROM slots JOIN levels USING (limit_id, month)
+  WHERE is_clipped OR solar_w >= 0.8 * level_w
+  GROUP BY limit_id, month, level_w, at_level
 )
-SELECT limit_id, precedence, series, interval_start, local_date, solar_w, capacity_w,
-  mean_w + per_c * (cos(radians(slot_of_day * 3.75)) - mean_c) + per_s * (sin(radians(slot_of_day * 3.75)) - mean_s) AS clear_w,
-  if(clear_w IS NULL, NULL, greatest(0, least(clear_w, 1.05 * capacity_w) - solar_w) / 4) AS lost_wh
-FROM $marked LEFT JOIN curves USING (cause, series, fortnight)
-WHERE limit_id IS NOT NULL
+SELECT limit_id, precedence, series, interval_start, local_date,
+  greatest(0, least(hidden_w, 2 * level_w, 1.1 * capacity_w - level_w)) / (1 + 3 / 4) / 4 AS lost_wh,
+  -- Three in a row make a flat top. Fewer are a touch between clouds.
+  interval_start - lag(interval_start, 2) OVER by_time = INTERVAL 30 MINUTES
+    OR lead(interval_start) OVER by_time - lag(interval_start) OVER by_time = INTERVAL 30 MINUTES
+    OR lead(interval_start, 2) OVER by_time - interval_start = INTERVAL 30 MINUTES AS is_flat
+FROM slots JOIN months USING (limit_id, month)
+WHERE is_clipped
+WINDOW by_time AS (PARTITION BY limit_id ORDER BY interval_start)

@@ -3,8 +3,10 @@ import type { LocalDate } from '../../../common/dates.js';
 import { counted } from '../../../common/text.js';
 import type { RawSql } from '../../../lake/sql.js';
 import { model } from '../../model.js';
+import { numberText } from '../../reports/figures.js';
 import type { Detector, Evidence } from '../detector.js';
-import { type Limit, limitsOf, type Top } from './limits.js';
+import { type Limit, limitsOf } from './limits.js';
+import type { Top } from './plateaus.js';
 
 interface Flow {
   cause: 'inverter' | 'export';
@@ -21,7 +23,7 @@ interface Totals {
   last_date: LocalDate;
   days: number;
   hours: number;
-  lost_kwh: number | null;
+  lost_kwh: number;
 }
 
 /** More clipped devices than this are microinverters, which are told of together. */
@@ -68,8 +70,7 @@ export async function clippingOf(evidence: Evidence): Promise<{ limits: FlowLimi
     return limit.days.map(({ day, fromW }) => ({ ...flow, day, from_w: fromW }));
   });
   const limit_days = model('health/clipping/limit_days', { json: JSON.stringify(days) });
-  const marked = model('health/clipping/marked', { power, limit_days });
-  return { limits, slots: model('health/clipping/clipped_slots', { marked }) };
+  return { limits, slots: model('health/clipping/clipped_slots', { power, limit_days }) };
 }
 
 /**
@@ -85,8 +86,8 @@ function devicesOf(limits: FlowLimit[]): string[] {
   return [...new Set(limits.flatMap(({ series }) => series || []))];
 }
 
-function messageOf(cause: Flow['cause'], devices: string[], kw: number, { days, hours }: Totals): string {
-  const when = `for ${counted(hours, 'hour')} on ${counted(days, 'day')}`;
+function messageOf(cause: Flow['cause'], devices: string[], kw: number, { days, hours, lost_kwh }: Totals): string {
+  const when = `for ${counted(hours, 'hour')} on ${counted(days, 'day')}, which cost roughly ${numberText(lost_kwh, lost_kwh < 10 ? 1 : 0)} kWh`;
   if (cause === 'export') {
     return `Export was held at ${kw} kW ${when}. Check that this is the limit that the grid sets; using more at midday would save some of the loss.`;
   }

@@ -6,12 +6,12 @@ WITH claims AS (
 )
 SELECT
   list(DISTINCT limit_id ORDER BY limit_id) AS limit_ids,
-  min(local_date) AS first_date,
-  max(local_date) AS last_date,
-  count(DISTINCT local_date) AS days,
-  ceil(count(DISTINCT interval_start) / 4) AS hours,
-  -- A fortnight whose flanks give no curve is taken to lose as much in each slot as the others.
-  round(avg(lost_wh) * count(*) / 1000, 1) AS lost_kwh
+  min(local_date) FILTER (is_flat) AS first_date,
+  max(local_date) FILTER (is_flat) AS last_date,
+  count(DISTINCT local_date) FILTER (is_flat) AS days,
+  ceil(count(DISTINCT interval_start) FILTER (is_flat) / 4) AS hours,
+  round(sum(lost_wh) / 1000, 1) AS lost_kwh
 FROM own
 GROUP BY if($are_devices_merged AND series <> '', -1, limit_id)
+HAVING days > 0
 ORDER BY first_date, limit_ids

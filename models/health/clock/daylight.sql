@@ -1,5 +1,6 @@
 -- When output began and ended on each day, against the sun. A day is a run of output between two nights, wherever it
 -- falls on the clock. Times are in minutes, and `late` is how far the middle of the run is after the sun's noon.
+-- `centreLate` is the same for the centre of the run's energy.
 WITH slots AS MATERIALIZED (
   SELECT coalesce(device, '') AS series, epoch_us(interval_start) // 60000000 AS minute, wh / coverage AS wh,
     15 * greatest(1, round(resolution_s / 900))::INT AS step
@@ -11,11 +12,12 @@ WITH slots AS MATERIALIZED (
 ), lit AS (
   -- First light is diffuse, so it says little of where the panels face or what shades them.
   SELECT series, minute, step, wh - night_wh AS wh, night_wh, peak_wh,
+    sum(slots.wh) OVER so_far AS total_wh, sum(slots.wh * (minute + 7.5)) OVER so_far AS total_wh_minutes,
     coalesce(minute - lag(minute) OVER by_time > 180, true) AS is_first,
     coalesce(lead(minute) OVER by_time - minute > 180, true) AS is_last
   FROM slots JOIN levels USING (series)
   WHERE wh > night_wh + 0.005 * peak_wh
-  WINDOW by_time AS (PARTITION BY series ORDER BY minute)
+  WINDOW by_time AS (PARTITION BY series ORDER BY minute), so_far AS (by_time ROWS UNBOUNDED PRECEDING)
 ), ends AS (
   -- `inward` points towards noon, and `bound` is the side of the outermost lit measurement that faces it.
   SELECT *, if(is_first, 1, -1) AS inward, if(is_first, minute + step, minute + 15 - step) AS bound,
@@ -23,20 +25,24 @@ WITH slots AS MATERIALIZED (
   FROM lit WHERE is_first <> is_last
 ), edges AS (
   -- Output is taken to rise in a straight line, which places its start within a measurement as long as an hour.
-  SELECT ends.series, ends.minute, ends.step, is_first, bound,
+  SELECT ends.series, ends.minute, ends.step, is_first, bound, total_wh, total_wh_minutes,
     greatest(0, outside.wh - night_wh) AS outside_wh,
     (ends.wh + outside_wh) / greatest(inside.wh - night_wh, ends.wh) AS ratio,
     bound - inward * ends.step * least(1 + sqrt(outside_wh / ends.wh) / 2, ratio + sqrt(ratio * ratio + ratio)) AS edge,
-    -- An inverter may sleep at night, but readings that start in full sun follow a gap.
-    inside.wh IS NOT NULL AND (outside.wh IS NOT NULL OR ends.wh < peak_wh * (0.04 + ends.step / 400)) AS is_seen
+    -- An inverter may sleep at night, but readings that start in full light follow a gap.
+    if(outside.wh IS NULL, ends.wh, 0) AS abrupt_wh,
+    inside.wh IS NOT NULL AND abrupt_wh < peak_wh * (0.04 + ends.step / 400) AS is_seen
   FROM ends
   LEFT JOIN slots AS outside ON outside.series = ends.series AND outside.minute = outer_minute
   LEFT JOIN slots AS inside ON inside.series = ends.series AND inside.minute = inner_minute
 ), runs AS (
-  SELECT series, step, edge AS dawn, lead(edge) OVER by_time AS dusk, bound AS lit_by, lead(bound) OVER by_time AS lit_until
+  SELECT series, step, edge AS dawn, lead(edge) OVER by_time AS dusk, bound AS lit_by, lead(bound) OVER by_time AS lit_until,
+    lead(total_wh) OVER by_time - total_wh AS wh, (lead(total_wh_minutes) OVER by_time - total_wh_minutes) / wh AS centre
   FROM edges
   WINDOW by_time AS (PARTITION BY series ORDER BY minute)
   QUALIFY is_first AND is_seen AND lead(is_seen AND NOT is_first) OVER by_time AND dusk - dawn BETWEEN 240 AND 1260
+    -- On a dull day, full light is dim.
+    AND greatest(abrupt_wh, lead(abrupt_wh) OVER by_time) < (0.15 + step / 130) * wh * 15 / (dusk - dawn)
 ), sun AS (
   SELECT *, (dawn + dusk) / 2 AS middle, days_since_j2000(to_timestamp(middle * 60)) AS days,
     sun_declination(days) AS declination,
@@ -48,6 +54,8 @@ SELECT
   nullif(series, '') AS device,
   floor(epoch(timezone($timezone, to_timestamp(middle * 60))) / 86400)::INT AS day,
   late,
+  late + centre - middle AS "centreLate",
+  wh,
   dusk - dawn AS length,
   tan(declination) AS season,
   step,

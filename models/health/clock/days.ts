@@ -1,4 +1,4 @@
-import { quantile, sumOf } from '../../../common/collections.js';
+import { medianOf, quantile, sumOf } from '../../../common/collections.js';
 import { MINUTES_PER_DAY } from '../../../common/dates.js';
 
 /** A row of `daylight.sql`. Times are in minutes. */
@@ -6,6 +6,8 @@ export interface Daylight {
   device: string | null;
   day: number;
   late: number;
+  centreLate: number;
+  wh: number;
   length: number;
   /** The length of a day is nearly a straight line in this. */
   season: number;
@@ -28,11 +30,6 @@ const SHORTEST_SHARE = 0.7;
 /** The same time of day, between −12 and 12 hours. */
 export function wrapped(minutes: number): number {
   return minutes - MINUTES_PER_DAY * Math.round(minutes / MINUTES_PER_DAY);
-}
-
-export function medianOf<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
-  const values = items.map(amountOf);
-  return (quantile(values, 0.5) + quantile(values, 0.5, Math.floor)) / 2;
 }
 
 /** The median of `late`, among the days that cloud has shortened least. */

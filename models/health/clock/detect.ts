@@ -1,6 +1,5 @@
 import { groupBy } from '../../../common/collections.js';
 import { dateOfEpochDay } from '../../../common/dates.js';
-import { sql } from '../../../lake/sql.js';
 import type { Finding } from '../../../schemas/health.js';
 import { model } from '../../model.js';
 import type { Evidence } from '../detector.js';
@@ -19,21 +18,21 @@ interface Clock {
 export async function detectClockShifts({ session, home, solarSlots }: Evidence): Promise<Finding[]> {
   const { timezone } = home;
   const series = await session.rows<DayRange & { device: string | null }>(
-    sql`FROM ${model('health/clock/series_days', { solar_slots: solarSlots })}`,
+    model('health/clock/series_days', { solar_slots: solarSlots }),
   );
   if (series.length === 0) return [];
   // The year before shows the zone's standard time even in a short history.
   const first_day = Math.min(...series.map(({ firstDay }) => firstDay)) - 365;
   const last_day = Math.max(...series.map(({ lastDay }) => lastDay)) + 7;
   const offsets = await session.rows<{ minutes: number }>(
-    sql`FROM ${model('health/clock/zone_offsets', { timezone, first_day, last_day })}`,
+    model('health/clock/zone_offsets', { timezone, first_day, last_day }),
   );
   const offsetOn: OffsetOn = (day) => offsets[day - first_day]?.minutes ?? 0;
   const place = placeOf(home, Math.min(...offsets.slice(-365).map(({ minutes }) => minutes)));
   const { latitude, longitude } = place;
   const runs = groupBy(
     await session.rows<Daylight>(
-      sql`FROM ${model('health/clock/daylight', { solar_slots: solarSlots, timezone, latitude, longitude })}`,
+      model('health/clock/daylight', { solar_slots: solarSlots, timezone, latitude, longitude }),
     ),
     ({ device }) => device,
   );

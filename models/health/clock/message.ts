@@ -23,8 +23,10 @@ export function messageOf(
   if (zone) {
     return `${error}, because ${zone.cause}. To mend every year, ${again} --timezone ${zone.name}; if their stamps state an offset, use ${shift} instead.`;
   }
-  if (spans.some((other) => other.minutes === 0))
-    return `${error}. Check the logger's clock, and ${again} ${shift} to mend it.`;
+  if (spans.some((other) => other.minutes === 0)) {
+    const which = home.longitude === undefined ? " If it was right then and wrong on the other days, the home's latitude and longitude will show it." : '';
+    return `${error}. Check the logger's clock, and ${again} ${shift} to mend it.${which}`;
+  }
   const doubt =
     home.longitude === undefined
       ? `to judge by the time zone ${home.timezone}. Give the home's latitude and longitude to be sure`

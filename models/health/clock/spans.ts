@@ -1,6 +1,6 @@
 // Decides which of a series' stretches has the right time, and by how much the others are wrong.
-import { sumOf } from '../../../common/collections.js';
-import { type Day, medianOf, wrapped } from './days.js';
+import { medianOf, sumOf } from '../../../common/collections.js';
+import { type Day, wrapped } from './days.js';
 import type { Place } from './place.js';
 import type { Stretch } from './steps.js';
 
@@ -35,8 +35,9 @@ export function spansOf(stretches: Stretch[], range: DayRange, place: Place, off
   );
   const spans: Span[] = [];
   for (const [index, { late, days }] of stretches.entries()) {
-    const errorMinutes = 4 + medianOf(days, ({ step }) => step) / 10;
-    const minutes = wrapped(constant + roundedAsClocksErr(wrapped(reference.late - late), errorMinutes)) + 0;
+    const stepMinutes = medianOf(days, ({ step }) => step);
+    const error = roundedAsClocksErr(wrapped(reference.late - late), 4 + stepMinutes / 10, stepMinutes / 2);
+    const minutes = wrapped(constant + error);
     const previous = spans.at(-1);
     if (previous?.minutes === minutes) continue;
     const lastSeen = stretches[index - 1]?.days.at(-1);
@@ -74,8 +75,8 @@ function constantError({ late }: Stretch, days: Day[], { latitude, range, spread
 }
 
 /** To a quarter of an hour. Clocks are most often wrong by whole hours, and then by halves. */
-function roundedAsClocksErr(minutes: number, errorMinutes: number): number {
-  const costs = [60, 30, 15].map((unit, rarity) => {
+function roundedAsClocksErr(minutes: number, errorMinutes: number, finestMinutes = 0): number {
+  const costs = [60, 30, 15].filter((unit) => unit >= finestMinutes).map((unit, rarity) => {
     const rounded = unit * Math.round(minutes / unit);
     return { rounded, cost: ((minutes - rounded) / errorMinutes) ** 2 / 2 + (rounded === 0 ? 0 : 0.6 * rarity) };
   });

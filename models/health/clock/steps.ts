@@ -1,6 +1,7 @@
 // Cuts a series' days where its clock jumped.
+import { medianOf } from '../../../common/collections.js';
 import { MINUTES_PER_DAY } from '../../../common/dates.js';
-import { type Day, medianOf, usualLate, wrapped } from './days.js';
+import { type Day, usualLate, wrapped } from './days.js';
 
 /** Days on which the clock did not change. */
 export interface Stretch {
@@ -16,7 +17,10 @@ const CUT_COST = 10;
 
 const DAYS_BESIDE_CUT = 20;
 const SMALLEST_STEP_MINUTES = 11;
+/** The centres must speak for a step smaller than this. They need only not speak against a larger one. */
+const SMALL_STEP_MINUTES = 40;
 const STANDARD_ERRORS = 4;
+const MEDIAN_ERROR_PER_DEVIATION = 1.86;
 /** Across a longer gap, the season may have changed the shade. */
 const LONGEST_GAP_DAYS = 14;
 const SMALLEST_STEP_OVER_GAP_MINUTES = 25;
@@ -82,13 +86,33 @@ function strengthOf(earlier: Stretch, later: Stretch): number {
   const smallest = gapDays > LONGEST_GAP_DAYS ? SMALLEST_STEP_OVER_GAP_MINUTES : SMALLEST_STEP_MINUTES;
   // Dawn and dusk pass from one measurement to the next in small jumps of their own.
   const coarseness = 0.45 * medianOf([...before, ...after], (day) => day.step);
-  return size / Math.max(smallest, coarseness, STANDARD_ERRORS * noise, Math.abs(lengthening));
+  const ofEnds = size / Math.max(smallest, coarseness, STANDARD_ERRORS * noise, Math.abs(lengthening));
+  return ofEnds >= 1 && !hasCentreMoved(before, after, step) ? 0.99 : ofEnds;
+}
+
+/** A logger that starts at a set hour moves the ends of days too, but only a clock takes their energy along. */
+function hasCentreMoved(before: Day[], after: Day[], step: number): boolean {
+  const [earlier, later] = [centreOf(before), centreOf(after)];
+  const moved = wrapped(later.minutes - earlier.minutes);
+  const variance = earlier.error ** 2 + later.error ** 2;
+  const logOdds = (moved ** 2 - (moved - step) ** 2) / (2 * variance);
+  return logOdds >= (Math.abs(step) < SMALL_STEP_MINUTES ? 1 : -1);
+}
+
+/** Cloud moves a day's centre a long way, so only the brighter half counts. */
+function centreOf(days: Day[]): { minutes: number; error: number } {
+  const bright = days.toSorted((a, b) => b.wh - a.wh).slice(0, Math.max(3, days.length / 2));
+  const late = usualLate(days);
+  const offsetOf = ({ centreLate }: Day): number => wrapped(centreLate - late);
+  const offset = medianOf(bright, offsetOf);
+  const scatter = MEDIAN_ERROR_PER_DEVIATION * medianOf(bright, (day) => Math.abs(offsetOf(day) - offset));
+  return { minutes: late + offset, error: Math.max(1, scatter / Math.sqrt(bright.length)) };
 }
 
 /** Of the median. A few days may agree by chance, so their scatter counts as no less than their doubt. */
 function standardError(days: Day[]): number {
   const usual = usualLate(days);
-  const scatter = 1.86 * medianOf(days, ({ late }) => Math.abs(wrapped(late - usual)));
+  const scatter = MEDIAN_ERROR_PER_DEVIATION * medianOf(days, ({ late }) => Math.abs(wrapped(late - usual)));
   return (
     Math.max(
       scatter,
