@@ -12,7 +12,7 @@ const SLOW = [
   'test/activities/{corrections,day,nothing-lost,scanner,unneeded-files}.test.ts',
   'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,prices,promises}.test.ts',
   'test/activities/live.test.ts',
-  'test/cli/{health,time-travel,what-if}.test.ts',
+  'test/cli/{health,time-travel,what-if,wrong-clock}.test.ts',
   'test/dashboard/what-if.test.ts',
   'test/facilities/{command,forecast,gold,pitfalls,refusals,temporal}.test.ts',
   'test/lake/{older-rules,processes}.test.ts',

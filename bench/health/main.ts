@@ -6,6 +6,8 @@ import { Duck } from '../../lake/duck.js';
 import { defineMacros } from '../../models/model.js';
 import type { Figure } from '../figures.js';
 import { listOf, parseCount } from '../settings.js';
+import { scoreClipping } from './clipping.js';
+import { scoreClocks } from './clock.js';
 import { scoreDegradation } from './degradation.js';
 import { scoreDailyRuns, scoreDrops } from './drop.js';
 import { scoreLagging } from './lagging.js';
@@ -21,6 +23,8 @@ const SCORERS: Record<string, Scorer> = {
   'daily-runs': scoreDailyRuns,
   lagging: scoreLagging,
   degradation: scoreDegradation,
+  clipping: scoreClipping,
+  clock: scoreClocks,
 };
 
 const names = Object.keys(SCORERS);

@@ -19,18 +19,34 @@ export interface Roof {
   hasStorms?: boolean;
 }
 
-const roof = (timezone: string, latitude: number, longitude: number, cloudiness: number, planes: Roof['planes']): Roof => ({
-  timezone, latitude, longitude, cloudiness, planes,
+const roof = (
+  timezone: string,
+  latitude: number,
+  longitude: number,
+  cloudiness: number,
+  planes: Roof['planes'],
+): Roof => ({
+  timezone,
+  latitude,
+  longitude,
+  cloudiness,
+  planes,
 });
 
 export const ROOFS = {
   south: roof('Europe/Berlin', 48.1, 11.6, 0.6, [[180, 30]]),
   east: roof('Europe/London', 53.5, -2.2, 0.9, [[90, 40]]),
   west: roof('Europe/Madrid', 42.2, -8.7, 0.5, [[270, 35]]),
-  'east-west': roof('Europe/Rome', 41.1, 16.9, 0.3, [[90, 50], [270, 50]]),
+  'east-west': roof('Europe/Rome', 41.1, 16.9, 0.3, [
+    [90, 50],
+    [270, 50],
+  ]),
   tracker: roof('America/Phoenix', 33.4, -112.1, 0.1, 'tracker'),
   hill: { ...roof('Europe/Zurich', 46.8, 9.5, 0.5, [[200, 30]]), skyline: (azimuth) => (azimuth < 140 ? 25 : 3) },
-  trees: { ...roof('America/New_York', 42.4, -71.1, 0.6, [[160, 25]]), skyline: (azimuth) => (azimuth > 215 && azimuth < 280 ? 45 : 8) },
+  trees: {
+    ...roof('America/New_York', 42.4, -71.1, 0.6, [[160, 25]]),
+    skyline: (azimuth) => (azimuth > 215 && azimuth < 280 ? 45 : 8),
+  },
   arctic: roof('Europe/Oslo', 69.6, 19, 0.8, [[180, 45]]),
   equator: { ...roof('Asia/Singapore', 1.3, 103.8, 0.6, [[0, 10]]), hasStorms: true },
   southern: roof('Australia/Adelaide', -34.9, 138.6, 0.4, [[315, 22]]),
@@ -50,7 +66,11 @@ function sunAt({ latitude, longitude }: Roof, epochDays: number): Direction {
   const equation = 0.001868 * cos(year) - 0.032077 * sin(year) - 0.014615 * cos(2 * year) - 0.040849 * sin(2 * year);
   const hour = 2 * Math.PI * (epochDays - 0.5) + longitude * RADIANS + equation;
   const [noonward, poleward, site] = [cos(declination) * cos(hour), sin(declination), latitude * RADIANS];
-  return [-cos(declination) * sin(hour), poleward * cos(site) - noonward * sin(site), poleward * sin(site) + noonward * cos(site)];
+  return [
+    -cos(declination) * sin(hour),
+    poleward * cos(site) - noonward * sin(site),
+    poleward * sin(site) + noonward * cos(site),
+  ];
 }
 
 function facing({ planes }: Roof, [east, north, up]: Direction): number {
@@ -78,10 +98,19 @@ function powerW(site: Roof, epochDays: number, seed: number): number {
   const beam = isShaded ? 0 : facing(site, sun) * Math.exp(-haze / up) * (1 - cloud);
   const light = beam + (0.12 + 0.5 * cover * (1 - cover)) * (up + 0.02) ** 0.8;
   const cellC = 8 + 8 * summer + 10 * valueNoise(epochDays / 2, seed, 5) - 3 * east + 28 * light;
-  return max(0, 5000 * light * (1 - 0.004 * (cellC - 25)) * (0.998 + 0.004 * randomOf(seed, Math.floor(epochDays * 96))) - 10);
+  return max(
+    0,
+    5000 * light * (1 - 0.004 * (cellC - 25)) * (0.998 + 0.004 * randomOf(seed, Math.floor(epochDays * 96))) - 10,
+  );
 }
 
-export async function roofSeries(session: Session, site: Roof, days: number, first: LocalDate = '2021-01-01', seed = 1): Promise<Series> {
+export async function roofSeries(
+  session: Session,
+  site: Roof,
+  days: number,
+  first: LocalDate = '2021-01-01',
+  seed = 1,
+): Promise<Series> {
   const { timezone, latitude } = site;
   const [start, last] = [epochDayOf(first) - 1, addDays(first, days - 1)];
   const watts = Array.from({ length: 96 * (days + 2) }, (_, slot) =>
@@ -105,15 +134,33 @@ export const averaged = (series: Series, minutes: number): Series =>
 /** As read from a counter that moves in steps. */
 export function stepped(series: Series, stepWh: number): Series {
   const total = sql`sum(wh) OVER (PARTITION BY device ORDER BY interval_start ROWS UNBOUNDED PRECEDING)`;
-  return changed(series, sql`${stepWh} * (floor(${total} / ${stepWh} + 1e-6) - floor((${total} - wh) / ${stepWh} + 1e-6)) AS wh`);
+  return changed(
+    series,
+    sql`${stepWh} * (floor(${total} / ${stepWh} + 1e-6) - floor((${total} - wh) / ${stepWh} + 1e-6)) AS wh`,
+  );
 }
 
 /** A logger that is switched on by the clock, and hears nothing from an inverter that sleeps. */
-export const loggedFrom = (series: Series, hour: number): Series => only(series, sql`wh > 0 AND hour(date_key) >= ${hour}`);
+export const loggedFrom = (series: Series, hour: number): Series =>
+  only(series, sql`wh > 0 AND hour(date_key) >= ${hour}`);
 
 /** Stamps that are this many minutes ahead. */
 export function misdated(series: Series, minutes: number, { from, days = 100_000 }: When): Series {
   const error = sql`to_minutes(if(date_key >= ${from}::DATE AND date_key < ${addDays(from, days)}::DATE, ${minutes}, 0))`;
   const { slots } = changed(series, sql`interval_start + ${error} AS interval_start, date_key + ${error} AS date_key`);
-  return { ...series, slots: sql`(FROM ${slots} QUALIFY row_number() OVER (PARTITION BY device, interval_start ORDER BY wh DESC) = 1)` };
+  return {
+    ...series,
+    slots: sql`(FROM ${slots} QUALIFY row_number() OVER (PARTITION BY device, interval_start ORDER BY wh DESC) = 1)`,
+  };
+}
+
+/** What a limit at this level takes from a series. */
+export async function kwhAbove(session: Session, { slots }: Series, limitW: number): Promise<number> {
+  const query = sql`SELECT sum(greatest(0, wh - ${limitW} / 4)) / 1000 AS kwh FROM ${slots}`;
+  return (await session.row<{ kwh: number }>(query)).kwh;
+}
+
+/** The power that one lit slot in a hundred exceeds. */
+export async function peakW(session: Session, { slots }: Series): Promise<number> {
+  return (await session.row<{ w: number }>(sql`SELECT 4 * quantile_disc(wh, 0.99) AS w FROM ${slots} WHERE wh > 0`)).w;
 }

@@ -35,10 +35,15 @@ export function limitsOf(tops: Top[]): Limit[] {
     const above = new Set(tops.filter(({ topW }) => (topW[1] ?? 0) > levelW * (1 + ABOVE_LEVEL)));
     const held = spellsBelow(tops, above).filter((spell) => isHeld(spell, members, above));
     for (const spell of joined(held, tops, above)) {
-      const limit = limitOf(spell.filter(({ day }) => !taken.has(day)), members);
+      const limit = limitOf(
+        spell.filter(({ day }) => !taken.has(day)),
+        members,
+      );
       if (limit.days.length >= FEWEST_DAYS) limits.push(limit);
       const near = new Set(spell.map(({ day }) => day));
-      plateaus = plateaus.filter((plateau) => !near.has(plateau.day) || plateau.levelW < levelW * (1 - 2 * ABOVE_LEVEL));
+      plateaus = plateaus.filter(
+        (plateau) => !near.has(plateau.day) || plateau.levelW < levelW * (1 - 2 * ABOVE_LEVEL),
+      );
     }
     plateaus = plateaus.filter((plateau) => !isMember(plateau));
   }

@@ -65,5 +65,8 @@ export function plateauOf(top: Top): Plateau | undefined {
 
 /** The distance from a level within which this share of the values lie. */
 export function strayOf(valuesW: number[], levelW: number, share: number): number {
-  return quantile(valuesW.map((w) => Math.abs(w - levelW)), share);
+  return quantile(
+    valuesW.map((w) => Math.abs(w - levelW)),
+    share,
+  );
 }

@@ -24,7 +24,10 @@ export function messageOf(
     return `${error}, because ${zone.cause}. To mend every year, ${again} --timezone ${zone.name}; if their stamps state an offset, use ${shift} instead.`;
   }
   if (spans.some((other) => other.minutes === 0)) {
-    const which = home.longitude === undefined ? " If it was right then and wrong on the other days, the home's latitude and longitude will show it." : '';
+    const which =
+      home.longitude === undefined
+        ? " If it was right then and wrong on the other days, the home's latitude and longitude will show it."
+        : '';
     return `${error}. Check the logger's clock, and ${again} ${shift} to mend it.${which}`;
   }
   const doubt =

@@ -76,10 +76,12 @@ function constantError({ late }: Stretch, days: Day[], { latitude, range, spread
 
 /** To a quarter of an hour. Clocks are most often wrong by whole hours, and then by halves. */
 function roundedAsClocksErr(minutes: number, errorMinutes: number, finestMinutes = 0): number {
-  const costs = [60, 30, 15].filter((unit) => unit >= finestMinutes).map((unit, rarity) => {
-    const rounded = unit * Math.round(minutes / unit);
-    return { rounded, cost: ((minutes - rounded) / errorMinutes) ** 2 / 2 + (rounded === 0 ? 0 : 0.6 * rarity) };
-  });
+  const costs = [60, 30, 15]
+    .filter((unit) => unit >= finestMinutes)
+    .map((unit, rarity) => {
+      const rounded = unit * Math.round(minutes / unit);
+      return { rounded, cost: ((minutes - rounded) / errorMinutes) ** 2 / 2 + (rounded === 0 ? 0 : 0.6 * rarity) };
+    });
   return costs.reduce((best, other) => (other.cost < best.cost ? other : best)).rounded;
 }
 
