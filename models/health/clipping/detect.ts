@@ -23,6 +23,7 @@ interface Totals {
   last_date: LocalDate;
   days: number;
   hours: number;
+  is_hourly: boolean;
   lost_kwh: number;
 }
 
@@ -86,8 +87,10 @@ function devicesOf(limits: FlowLimit[]): string[] {
   return [...new Set(limits.flatMap(({ series }) => series || []))];
 }
 
-function messageOf(cause: Flow['cause'], devices: string[], kw: number, { days, hours, lost_kwh }: Totals): string {
-  const when = `for ${counted(hours, 'hour')} on ${counted(days, 'day')}, which cost roughly ${numberText(lost_kwh, lost_kwh < 10 ? 1 : 0)} kWh`;
+function messageOf(cause: Flow['cause'], devices: string[], kw: number, totals: Totals): string {
+  const { days, hours, is_hourly, lost_kwh } = totals;
+  const hidden = is_hourly ? ', or perhaps twice that, since hourly readings hide brief spells' : '';
+  const when = `for ${counted(hours, 'hour')} on ${counted(days, 'day')}, which cost roughly ${numberText(lost_kwh, lost_kwh < 10 ? 1 : 0)} kWh${hidden}`;
   if (cause === 'export') {
     return `Export was held at ${kw} kW ${when}. Check that this is the limit that the grid sets; using more at midday would save some of the loss.`;
   }

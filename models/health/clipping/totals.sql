@@ -10,6 +10,7 @@ SELECT
   max(local_date) FILTER (is_flat) AS last_date,
   count(DISTINCT local_date) FILTER (is_flat) AS days,
   ceil(count(DISTINCT interval_start) FILTER (is_flat) / 4) AS hours,
+  avg(resolution_s) > 2700 AS is_hourly,
   round(sum(lost_wh) / 1000, 1) AS lost_kwh
 FROM own
 GROUP BY if($are_devices_merged AND series <> '', -1, limit_id)

@@ -38,11 +38,12 @@ describe('clipping', () => {
     'gives the level and the loss, from quarters or from hours',
     withSpring(async ({ session, series, clipping }) => {
       const lostKwh = await kwhAbove(session, series, 3000);
-      for (const minutes of [15, 60]) {
-        const found = await clipping(averaged(limited(series, 3000, ALWAYS), minutes));
-        expect(found).toMatchObject([{ kind: 'clipping', device: null, value: 3, unit: 'kW' }]);
-        expect(Math.abs(found[0].lost_kwh / lostKwh - 1)).toBeLessThan(0.3);
-      }
+      const held = limited(series, 3000, ALWAYS);
+      const [quarters, hours] = [await clipping(held), await clipping(averaged(held, 60))];
+      expect(quarters).toMatchObject([{ kind: 'clipping', device: null, value: 3, unit: 'kW' }]);
+      expect(Math.abs(quarters[0].lost_kwh / lostKwh - 1)).toBeLessThan(0.3);
+      expect(hours).toMatchObject([{ value: 3, message: expect.stringContaining('perhaps twice that') }]);
+      expect(Math.abs((2 * hours[0].lost_kwh) / lostKwh - 1)).toBeLessThan(0.3);
     }),
   );
 
