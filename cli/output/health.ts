@@ -24,11 +24,12 @@ export async function printHealth(
     );
   }
   const blocks = homes.flatMap((health) => {
-    const findings = inReadingOrder(health).filter(isShown);
-    const hidden = health.findings.length - findings.length;
+    const { main, minor } = inReadingOrder(health);
+    const hidden = minor.filter((finding) => !isShown(finding)).length;
     return [
       wrapped(headline(health), ''),
-      ...findings.map((finding) => [`  ${heading(finding, health)}`, ...wrapped(finding.message, '    ')]),
+      ...main.map((finding) => [heading(finding, health), ...wrapped(finding.message, '    ')]),
+      minor.filter(isShown).map((finding) => heading(finding, health)),
       health.limits.flatMap((limit) => wrapped(`Not judged: ${limit}`, '  ')),
       hidden > 0 ? [`  ${counted(hidden, 'dismissed finding')} left out. Add --all to list them.`] : [],
     ];
@@ -51,7 +52,7 @@ function heading(finding: TrackedFinding, health: FreshHealth): string {
     loss && `lost ${loss}`,
     dismissed_at && 'dismissed',
   ];
-  return `${finding_id}  ${parts.filter(Boolean).join(', ')}`;
+  return `  ${finding_id}  ${parts.filter(Boolean).join(', ')}`;
 }
 
 function wrapped(text: string, indent: string): string[] {

@@ -16,8 +16,8 @@ import { anchor, badge, type Content, chart, note } from '../html/parts.js';
 import type { Download, Html, Link, Page, View } from '../page.js';
 import { NO_DATA_YET } from '../period-page.js';
 
-/** The rest of a list is folded away. */
-const ENTRIES_SHOWN = 8;
+/** The others are folded away. */
+const HOMES_SHOWN = 8;
 const STATUS_LABELS: Record<Verdict['status'], string> = {
   attention: 'needs attention',
   unknown: 'unknown',
@@ -73,11 +73,11 @@ function findingList(health: FreshHealth, link: Link): Html | false {
       </header>
       <p>${message}</p>`;
   };
-  const findings = inReadingOrder(health);
-  const example = findings.find(({ dismissed_at }) => !dismissed_at)?.finding_id;
+  const { main, minor } = inReadingOrder(health);
+  const example = main[0]?.finding_id;
   return (
-    findings.length > 0 &&
-    html`${entries('Findings', findings.map(entry), Math.max(ENTRIES_SHOWN, health.verdict.open.length))}
+    health.findings.length > 0 &&
+    html`${entries('Findings', [...main, ...minor].map(entry), main.length)}
       ${example && note(html`To dismiss a finding, give its id to the command: <code>sunlake health --dismiss ${example}</code>`)}`
   );
 }
@@ -120,7 +120,7 @@ function fleetSection(fleet: readonly FleetHome[], link: Link): Html {
       </header>
       <p>${verdict.sentence}</p>`;
   return html`${verdictCard({ status: fleet[0]?.verdict.status ?? 'unknown', sentence })}
-    ${entries('Homes', fleet.map(entry), ENTRIES_SHOWN)}
+    ${entries('Homes', fleet.map(entry), HOMES_SHOWN)}
     ${fleet.some(({ isUnchecked, outdated }) => isUnchecked || outdated) && note(html`The daily run checks every home, and so does <code>sunlake health</code>.`)}`;
 }
 

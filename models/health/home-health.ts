@@ -8,6 +8,8 @@ import { readFindings } from './store.js';
 import { track } from './tracking.js';
 import { type HomeHealth, STATUSES, type Verdict, verdictOf } from './verdict.js';
 
+const MOST_OF_A_KIND = 3;
+
 export interface FreshHealth extends Examination, HomeHealth {
   home: HomeConfig;
   verdict: Verdict;
@@ -33,10 +35,21 @@ export function byUrgency({ verdict: a }: { verdict: Verdict }, { verdict: b }: 
   return STATUSES.indexOf(a.status) - STATUSES.indexOf(b.status) || lostKwh(b) - lostKwh(a);
 }
 
-/** The open faults, then those that have ended, normal figures, gaps and what was dismissed, each from the latest back. */
-export function inReadingOrder({ findings, verdict: { open } }: FreshHealth): TrackedFinding[] {
+/**
+ * The open faults, then those that have ended, normal figures, gaps and what was dismissed, each from the costliest down.
+ * `minor` has what was dismissed, and the further outages and gaps of a long history, which would bury the rest.
+ */
+export function inReadingOrder(health: FreshHealth): Record<'main' | 'minor', TrackedFinding[]> {
+  const { open } = health.verdict;
   const rankOf = ({ dismissed_at, is_fault, kind }: TrackedFinding): number =>
     dismissed_at ? 3 : kind === 'data_gap' ? 2 : Number(!is_fault);
-  const rest = findings.filter((finding) => !open.includes(finding)).reverse();
-  return [...open, ...rest.sort((a, b) => rankOf(a) - rankOf(b))];
+  const rest = health.findings
+    .filter((finding) => !open.includes(finding))
+    .reverse()
+    .sort((a, b) => rankOf(a) - rankOf(b) || (b.lost_kwh ?? 0) - (a.lost_kwh ?? 0));
+  const further = (['outage', 'data_gap'] as const).flatMap((repeated) =>
+    rest.filter(({ kind }) => kind === repeated).slice(MOST_OF_A_KIND),
+  );
+  const isMinor = (finding: TrackedFinding): boolean => further.includes(finding) || finding.dismissed_at !== null;
+  return { main: [...open, ...rest.filter((finding) => !isMinor(finding))], minor: rest.filter(isMinor) };
 }

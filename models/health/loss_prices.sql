@@ -2,7 +2,7 @@
 -- The slots are weighted by the home's usual output at that time of day. One slot without a price makes it unknown.
 SELECT
   finding_id,
-  if(count(export_price) = count(*), sum(export_price * weight) / sum(weight), NULL) AS export_price,
-  if(count(import_price) = count(*), sum(import_price * weight) / sum(weight), NULL) AS import_price
+  if(count(export_price) = count(*), round(sum(export_price * weight) / sum(weight), 9), NULL) AS export_price,
+  if(count(import_price) = count(*), round(sum(import_price * weight) / sum(weight), 9), NULL) AS import_price
 FROM $priced_slots
 GROUP BY finding_id

@@ -62,19 +62,23 @@ export function verdictOf(health: HomeHealth): Verdict {
   const silentDays = lastDate ? epochDayOf(as_of) - epochDayOf(lastDate) : 0;
   const isSilent = silentDays > LATE_DAYS;
   const silence = `nothing is known of the ${counted(silentDays, 'day')} since`;
+  const earlier = earlierText(
+    faults.filter((fault) => !open.includes(fault) && fault.kind !== 'data_gap'),
+    health,
+  );
   const [worst] = open;
   if (worst) {
     const more = open.length > 1 ? `, with ${counted(open.length - 1, 'more problem')} below` : '';
     const cost = lossText(open, health);
-    const wrong = `${problemText(worst)}${more}${cost && `, at a cost of ${cost}`}`;
     const hasEnded = isSilent && !open.some(({ last_date }) => last_date > (lastDate ?? as_of));
-    const sentence = hasEnded ? `up to ${lastDate}, ${wrong}; ${silence}` : wrong;
+    const wrong = `${problemText(worst, hasEnded)}${more}${cost && `, at a cost of ${cost}`}`;
+    const sentence = hasEnded
+      ? `when the readings ended on ${lastDate}, ${wrong}${earlier && `; ${earlier}`}; ${silence}`
+      : `${wrong}${earlier && `; ${earlier}`}`;
     return { status: 'attention', open, sentence: `${sentence.replace(/^./, (first) => first.toUpperCase())}.` };
   }
   if (obstacle) return { status: 'unknown', open, sentence: `The solar output cannot be judged: ${obstacle}.` };
-  const losses = faults.filter(({ lost_kwh }) => lost_kwh);
-  const past =
-    losses.length > 0 ? `, though ${counted(losses.length, 'earlier fault')} cost ${lossText(losses, health)}` : '';
+  const past = earlier && `, though ${earlier}`;
   const dismissed = health.findings.filter((row) => row.is_fault && row.dismissed_at && isOngoing(row, health.check));
   const but = dismissed.length > 0 ? ' apart from what was dismissed' : '';
   if (isSilent) {
@@ -88,6 +92,14 @@ export function verdictOf(health: HomeHealth): Verdict {
   return topics.includes('drop')
     ? { status: 'unknown', open, sentence: `No fault shows${rest}` }
     : { status: 'well', open, sentence: `All is well as far as can be told${rest}` };
+}
+
+function earlierText(faults: readonly TrackedFinding[], health: HomeHealth): string {
+  const losses = faults.filter(({ lost_kwh }) => lost_kwh);
+  if (losses.length > 0) return `${counted(losses.length, 'earlier fault')} cost ${lossText(losses, health)}`;
+  return faults.length === 0
+    ? ''
+    : `there ${faults.length === 1 ? 'was' : 'were'} ${counted(faults.length, 'earlier fault')}`;
 }
 
 export function isOngoing({ kind, last_date }: TrackedFinding, { last_solar_date, as_of }: HealthCheck): boolean {
@@ -108,24 +120,27 @@ export function lossText(findings: readonly TrackedFinding[], health: Omit<HomeH
   return `about ${numberText(kwh, kwh < 10 ? 1 : 0)} kWh${money}`;
 }
 
-export function costText({ least, most }: Cost, currency = 'in money'): string {
-  const amounts = new Set([least, most].map((amount) => numberText(amount, Math.abs(most) < 10 ? 2 : 0)));
+function costText({ least, most }: Cost, currency = 'in money'): string {
+  const amounts = new Set([least, most].map((amount) => numberText(amount, Math.abs(most) < 3 ? 2 : 0)));
   return `${[...amounts].join(' to ')} ${currency}`;
 }
 
-function problemText({ kind, device, first_date, value, unit }: TrackedFinding): string {
+function problemText({ kind, device, first_date, value, unit }: TrackedFinding, isPast: boolean): string {
+  const [has, is] = isPast ? ['had', 'was'] : ['has', 'is'];
   const subject = device === null ? 'the system' : `"${device}"`;
   const size = (digits = 0): string => numberText(Math.abs(value ?? 0), digits);
   const texts: Record<FindingKind, string> = {
-    outage: `${subject} has made nothing since ${first_date}`,
-    drop: `${subject} has made ${size()}% less than it should since ${first_date}`,
-    lagging: `${subject} has been ${size()}% behind its neighbours since ${first_date}`,
-    data_gap: `${subject} has sent no solar readings since ${first_date}`,
+    outage: `${subject} ${has} made nothing since ${first_date}`,
+    drop: `${subject} ${has} made ${size()}% less than expected since ${first_date}`,
+    lagging: `${subject} ${has} been ${size()}% behind its neighbours since ${first_date}`,
+    data_gap: `${subject} ${has} sent no solar readings since ${first_date}`,
     battery:
-      unit === '%' ? `the battery gives back ${size()}% of what goes in` : `the battery is down to ${size(1)} kWh`,
-    clock_shift: `the clock of ${subject} has been ${size()} minutes wrong since ${first_date}`,
-    clipping: `${subject} has been held at a limit since ${first_date}`,
-    degradation: `${subject} is losing ${size(1)}% of its output a year`,
+      unit === '%'
+        ? `the battery ${is} giving back ${size()}% of what goes in`
+        : `the battery ${is} down to ${size(1)} kWh`,
+    clock_shift: `${device === null ? 'the clock' : `the clock of ${subject}`} ${has} been ${size()} minutes wrong since ${first_date}`,
+    clipping: `${subject} ${has} been held at a limit since ${first_date}`,
+    degradation: `${subject} ${is} losing ${size(1)}% of its output a year`,
   };
   return texts[kind];
 }

@@ -4,6 +4,7 @@ import { unzipSync } from 'fflate';
 import { describe, expect, it } from 'vitest';
 import { homeTask } from '../../activities/scope.js';
 import { datesBetween } from '../../common/dates.js';
+import { readFleet } from '../../models/health/fleet.js';
 import { readHealth } from '../../models/health/home-health.js';
 import { sunlake } from '../support/cli.js';
 import { temporaryFolder, writeFile } from '../support/folders.js';
@@ -94,4 +95,28 @@ describe('a check says what it cannot judge in', () => {
     expect([verdict.sentence, ...limits].join(' ')).toMatch(expected);
     expect(verdict.status).toBe('unknown');
   });
+});
+
+it('lists a fleet from its stored checks, and marks those that are outdated or missing', async () => {
+  const project = await openProject({ homes: [1, 2, 3, 4, 5, 6, 7].map((id) => ({ id, timezone: 'UTC' })) });
+  const csv = solarExport('2029-12-18', '2029-12-31', [['2029-12-28', '2029-12-31']]);
+  await importInto(project, [[exported({ 'a.csv': csv })]]);
+  await project.task('checkHealth', { home: 1 });
+  // Home 1 comes after the four that are checked on the spot.
+  const homes = (await project.dependencies.readConfig()).homes.toReversed();
+  const listOn = (date: string) =>
+    homeTask(project.dependencies, async (scope) => {
+      const fleet = await readFleet(scope, homes, await readHealth(scope, homes, new Date(date)), new Date(date));
+      return fleet.map(({ home, verdict, outdated, isUnchecked }) => [
+        home.id,
+        verdict.status,
+        outdated?.as_of,
+        isUnchecked,
+      ]);
+    })({ home: 7 }, { report() {} });
+  expect((await listOn('2030-01-02')).slice(0, 2)).toEqual([
+    [1, 'attention', undefined, false],
+    [2, 'unknown', undefined, true],
+  ]);
+  expect((await listOn('2030-01-05'))[0]).toEqual([1, 'attention', '2029-12-31', false]);
 });

@@ -79,6 +79,11 @@ describe('the verdict', () => {
       'well: All is well now, though 1 earlier fault cost about 120 kWh.',
     );
     expect(verdict(marked(outage(100), 'dismissed_at'))).toBe('well: All is well apart from what was dismissed.');
+    expect(verdict(track([], [found('clock_shift', 10, 20)], NOW))).toContain('though there was 1 earlier fault.');
+    expect(verdict(track([], [found('drop', 96, 100), ...outage(95)], NOW), { as_of: day(200) })).toBe(
+      'attention: When the readings ended on 2025-04-11, the system had made 25% less than expected since 2025-04-07; ' +
+        '1 earlier fault cost about 120 kWh; nothing is known of the 100 days since.',
+    );
     expect(verdict([])).toBe('well: All is well.');
   });
 
