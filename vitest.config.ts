@@ -18,6 +18,7 @@ const SLOW = [
   'test/lake/{older-rules,processes}.test.ts',
   'test/models/{custom,dimensions,registry}.test.ts',
   'test/models/balance/imported.test.ts',
+  'test/models/health/output.test.ts',
   'test/models/health/battery.test.ts',
   'test/models/money/report.test.ts',
   'test/workers/{embedded,worker}.test.ts',

@@ -18,11 +18,11 @@ const SPELL = { begins: -4, lasts: -0.1 };
 /** From a fall to a sixteenth to a sixfold rise. */
 const LEVELS = { lowestBin: -220, binsApart: 2, count: 183 };
 
-/** Learns each signal's scatter from its residuals. */
-export function momentsOf(signals: Signal[], residuals: Residuals): Moment[] {
+/** Learns each signal's scatter from its residuals. Likelihoods compare only if the weather's persistence is from the same ones. */
+export function momentsOf(signals: Signal[], residuals: Residuals, forPersistence = residuals): Moment[] {
   const all = signals.flatMap((one, signal) => {
     const own = residuals[signal] as number[];
-    const [scatter, worth] = [learnScatter(one, own), 1 / persistenceDays(own)];
+    const [scatter, worth] = [learnScatter(one, own), 1 / persistenceDays(forPersistence[signal] as number[])];
     return one.observations.flatMap(({ day, isSunLow, isClear }, index) => {
       const chances = scatter[index] as Chances;
       return isSunLow ? [] : { day, signal, index, weight: one.weight, worth: isClear ? 1 : worth, chances };

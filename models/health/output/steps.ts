@@ -129,7 +129,12 @@ function pruned(signals: Signal[], proposed: Stepped, moments: Moment[], rules: 
     const counts = daysByStretch(moments, fit.steps).slice(before, before + 2);
     return Math.min(...counts) < FEWEST_DAYS_AT_A_LEVEL ? 0 : Math.abs(riseBetween(fit, before, before + 1));
   };
-  const likelihood = (one: Stepped): number => runningLikelihood(moments, ownResiduals(signals, one)).at(-1) as number;
+  const proposedResiduals = ownResiduals(signals, proposed);
+  // Each fit is judged by its own scatter, since that of another would favour the other.
+  const likelihood = (one: Stepped): number => {
+    const residuals = ownResiduals(signals, one);
+    return runningLikelihood(momentsOf(signals, residuals, proposedResiduals), residuals).at(-1) as number;
+  };
   const proven = new Set<number>();
   for (;;) {
     const [step] = fit.steps.filter((one) => !proven.has(one)).sort((a, b) => sizeOf(a) - sizeOf(b));

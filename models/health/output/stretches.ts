@@ -22,6 +22,7 @@ export interface FallRules {
 const LASTING_RISE_DAYS = { kept: MONTH_DAYS, undone: 120 };
 /** A system's first days may be a spell of fine weather. */
 const SHORTEST_FIRST_DAYS = 14;
+const SAME_FALL = { withinDays: 15, left: 0.07 };
 
 /** Cuts a history at its steps, and says for each stretch which level it is to be held to. */
 export function stretchesOf(history: Span, steps: number[], { smallestFall, rise, isExplained }: FallRules): Stretch[] {
@@ -39,15 +40,19 @@ export function stretchesOf(history: Span, steps: number[], { smallestFall, rise
   });
 }
 
-/** A fall that goes on at the same depth after a few better days is still the same one. */
+/** A fall that goes on at about the same depth, or after a few better days, is still the same one. */
 export function fallsOf(stretches: Stretch[], rise: FallRules['rise']): Fall[] {
   const falls: Fall[] = [];
   for (const [index, { first, last, healthy }] of stretches.entries()) {
     if (healthy === index) continue;
-    const [left, previous] = [Math.exp(rise(healthy, index)), falls.at(-1)];
-    if (previous && first - previous.last <= MONTH_DAYS / 2 && Math.abs(left - previous.left) < 0.05)
+    const fall = { first, last, left: Math.exp(rise(healthy, index)) };
+    const previous = falls.at(-1);
+    const isBrief = lengthOf(fall) <= SAME_FALL.withinDays && index < stretches.length - 1;
+    const isNext = previous && first - previous.last <= SAME_FALL.withinDays;
+    if (isNext && (isBrief || Math.abs(fall.left - previous.left) < SAME_FALL.left)) {
+      previous.left += ((fall.left - previous.left) * lengthOf(fall)) / (lengthOf(fall) + lengthOf(previous));
       previous.last = last;
-    else falls.push({ first, last, left });
+    } else falls.push(fall);
   }
   return falls;
 }

@@ -84,7 +84,10 @@ export function modelSystem(days: Day[], place: Place, sunWh: DailyWh): SystemMo
   const rise = (from: number, to: number): number => riseBetween({ envelopes }, from, to);
   const changes = ratingChangesOf(days);
   const isNewLimit = newLimitTest(workingDays, fit, () => signalOf(shoulderW, 1));
+  // A fine spell in a system's first month is no level to hold it to.
+  const settled = energy.observations.filter((one) => !one.isSunLow)[MONTH_DAYS]?.day ?? history.last;
   const isExplained = (healthy: number, lower: number): boolean =>
+    (fit.steps[healthy] as number) < settled ||
     isNewLimit(healthy, lower) ||
     changes.some(
       (change) =>
