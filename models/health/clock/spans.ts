@@ -2,7 +2,7 @@
 import { medianOf, sumOf } from '../../../common/collections.js';
 import { type Day, wrapped } from './days.js';
 import type { Place } from './place.js';
-import type { Stretch } from './steps.js';
+import { minutesLater, type Stretch } from './steps.js';
 
 /** Days are numbered from 1970. */
 export interface DayRange {
@@ -34,9 +34,10 @@ export function spansOf(stretches: Stretch[], range: DayRange, place: Place, off
     place,
   );
   const spans: Span[] = [];
-  for (const [index, { late, days }] of stretches.entries()) {
+  for (const [index, stretch] of stretches.entries()) {
+    const { days } = stretch;
     const stepMinutes = medianOf(days, ({ step }) => step);
-    const error = roundedAsClocksErr(wrapped(reference.late - late), 4 + stepMinutes / 10, stepMinutes / 2);
+    const error = roundedAsClocksErr(-minutesLater(stretch, reference), 4 + stepMinutes / 10, stepMinutes / 2);
     const minutes = wrapped(constant + error);
     const previous = spans.at(-1);
     if (previous?.minutes === minutes) continue;

@@ -1,5 +1,5 @@
 // Cuts a series' days where its clock jumped.
-import { medianOf } from '../../../common/collections.js';
+import { medianOf, sumOf } from '../../../common/collections.js';
 import { MINUTES_PER_DAY } from '../../../common/dates.js';
 import { type Day, usualLate, wrapped } from './days.js';
 
@@ -19,11 +19,12 @@ const DAYS_BESIDE_CUT = 20;
 const SMALLEST_STEP_MINUTES = 11;
 /** The centres must speak for a step smaller than this. They need only not speak against a larger one. */
 const SMALL_STEP_MINUTES = 40;
+const DRIFT_MISFIT_SHARE = 0.7;
 const STANDARD_ERRORS = 4;
 const MEDIAN_ERROR_PER_DEVIATION = 1.86;
-/** Across a longer gap, the season may have changed the shade. */
-const LONGEST_GAP_DAYS = 14;
-const SMALLEST_STEP_OVER_GAP_MINUTES = 25;
+/** Where the days that are compared lie further apart, the season may have changed the shade. */
+const FURTHEST_DAYS = 40;
+const SMALLEST_STEP_OVER_GAP_MINUTES = 35;
 
 export function stretchesOf(days: Day[]): Stretch[] {
   const stretches = cheapestCuts(days).map(stretchOf);
@@ -38,6 +39,13 @@ export function stretchesOf(days: Day[]): Stretch[] {
     }
   }
   return stretches;
+}
+
+/** How much later the days of `stretch` fall. Hourly readings blur the ends of a day, so there its centre counts too. */
+export function minutesLater(stretch: Stretch, reference: Stretch): number {
+  const ofEnds = wrapped(stretch.late - reference.late);
+  if (medianOf(stretch.days, ({ step }) => step) < 60) return ofEnds;
+  return ofEnds + wrapped(centreOf(stretch.days).minutes - centreOf(reference.days).minutes - ofEnds) / 2;
 }
 
 function stretchOf(days: Day[]): Stretch {
@@ -79,34 +87,43 @@ function strengthOf(earlier: Stretch, later: Stretch): number {
   const [before, after] = [earlier.days.slice(-DAYS_BESIDE_CUT), later.days.slice(0, DAYS_BESIDE_CUT)];
   const step = wrapped(usualLate(after) - usualLate(before));
   const size = Math.min(Math.abs(step), wrapped(later.late - earlier.late) * Math.sign(step));
-  const gapDays = (after[0] as Day).day - (before.at(-1) as Day).day;
+  const daysApart = medianOf(after, ({ day }) => day) - medianOf(before, ({ day }) => day);
   const lengthening =
     medianOf(after, ({ extraLength }) => extraLength) - medianOf(before, ({ extraLength }) => extraLength);
   const noise = Math.hypot(standardError(before), standardError(after));
-  const smallest = gapDays > LONGEST_GAP_DAYS ? SMALLEST_STEP_OVER_GAP_MINUTES : SMALLEST_STEP_MINUTES;
+  const smallest = daysApart > FURTHEST_DAYS ? SMALLEST_STEP_OVER_GAP_MINUTES : SMALLEST_STEP_MINUTES;
   // Dawn and dusk pass from one measurement to the next in small jumps of their own.
   const coarseness = 0.45 * medianOf([...before, ...after], (day) => day.step);
   const ofEnds = size / Math.max(smallest, coarseness, STANDARD_ERRORS * noise, Math.abs(lengthening));
-  return ofEnds >= 1 && !hasCentreMoved(before, after, step) ? 0.99 : ofEnds;
+  // A cut that only the centres refuse is undone last, since undoing its neighbours may change their verdict.
+  return ofEnds < 1 || haveCentresJumped(before, after, step) ? ofEnds : 1 - Number.EPSILON;
 }
 
-/** A logger that starts at a set hour moves the ends of days too, but only a clock takes their energy along. */
-function hasCentreMoved(before: Day[], after: Day[], step: number): boolean {
+/**
+ * A logger that starts at a set hour moves the ends of days too, but only a clock takes their energy along. The seasons
+ * move that as well, but not overnight.
+ */
+function haveCentresJumped(before: Day[], after: Day[], step: number): boolean {
   const [earlier, later] = [centreOf(before), centreOf(after)];
   const moved = wrapped(later.minutes - earlier.minutes);
-  const variance = earlier.error ** 2 + later.error ** 2;
-  const logOdds = (moved ** 2 - (moved - step) ** 2) / (2 * variance);
-  return logOdds >= (Math.abs(step) < SMALL_STEP_MINUTES ? 1 : -1);
+  const logOdds = (moved ** 2 - (moved - step) ** 2) / (2 * (earlier.error ** 2 + later.error ** 2));
+  const misfitOf = (minutesADay: number): number =>
+    sumOf([earlier, later], ({ bright, day, minutes }) =>
+      sumOf(bright, (one) => Math.abs(wrapped(one.centreLate - minutes - minutesADay * (one.day - day)))),
+    );
+  const isDrift = misfitOf(moved / (later.day - earlier.day)) < DRIFT_MISFIT_SHARE * misfitOf(0);
+  return !isDrift && logOdds >= (Math.abs(step) < SMALL_STEP_MINUTES ? 1 : -1);
 }
 
 /** Cloud moves a day's centre a long way, so only the brighter half counts. */
-function centreOf(days: Day[]): { minutes: number; error: number } {
+function centreOf(days: Day[]): { bright: Day[]; day: number; minutes: number; error: number } {
   const bright = days.toSorted((a, b) => b.wh - a.wh).slice(0, Math.max(3, days.length / 2));
   const late = usualLate(days);
   const offsetOf = ({ centreLate }: Day): number => wrapped(centreLate - late);
   const offset = medianOf(bright, offsetOf);
   const scatter = MEDIAN_ERROR_PER_DEVIATION * medianOf(bright, (day) => Math.abs(offsetOf(day) - offset));
-  return { minutes: late + offset, error: Math.max(1, scatter / Math.sqrt(bright.length)) };
+  const error = Math.max(1, scatter / Math.sqrt(bright.length));
+  return { bright, day: medianOf(bright, ({ day }) => day), minutes: late + offset, error };
 }
 
 /** Of the median. A few days may agree by chance, so their scatter counts as no less than their doubt. */
