@@ -16,17 +16,14 @@ const DAYS_TRIED = [3, 4, 5, 6, 7, 10, 14, 21, 30, 45, 60];
 export async function curvedSites(scoring: Scoring, ...leftOut: string[]): Promise<Site[]> {
   const sites: Site[] = [];
   for (const group of scoring.groups.filter((name) => name !== 'made-up')) {
-    for (const site of await sitesOf(scoring, group)) {
-      const fine = await scoring.session.rows(sql`FROM ${site.series.slots} WHERE resolution_s <= 3600 LIMIT 1`);
-      if (fine.length > 0 && !leftOut.includes(site.name)) sites.push(site);
-    }
+    sites.push(...(await sitesOf(scoring, group)).filter(({ name, isDaily }) => !isDaily && !leftOut.includes(name)));
   }
   return sites;
 }
 
 /** In sound series, as they stood after each of a few seeded days and at their end. */
 export async function falseAlarms(scoring: Scoring, kind: string, detect: Detector, real: Site[]): Promise<Figure[]> {
-  const count = async (measure: string, sites: (Site & { home?: object })[]): Promise<Figure> => {
+  const count = async (measure: string, sites: { name: string; series: Series; home?: object }[]): Promise<Figure> => {
     const alarmed: string[] = [];
     let runs = 0;
     for (const { name, series, home } of sites) {
