@@ -77,6 +77,14 @@ export function lossOf(signal: Signal, steps: number[], envelope: Envelope): num
   return sumOf(residualsOf(signal, steps, envelope), (residual) => residual * (signal.share - Number(residual < 0)));
 }
 
+/** The negative logarithm of how likely the priors make a curve. */
+export function surpriseOf({ priors }: Signal, { coefficients }: Envelope): number {
+  return sumOf([...priors.entries()], ([index, { mean, spread }]) => {
+    const spreads = Math.abs((coefficients[index] as number) - mean) / spread;
+    return spreads < 1 ? spreads ** 2 / 2 : spreads - 0.5;
+  });
+}
+
 /** By iteratively reweighted least squares. A fit to other steps, `from`, makes it quicker. */
 export function fitEnvelope(signal: Signal, steps: number[], from?: Envelope): Envelope {
   const { observations, priors, share, blur } = signal;

@@ -1,8 +1,10 @@
 // Finds the days on which several signals stepped to a new level together. The likeliest path of levels proposes the
 // steps, the seasons are fitted again around them, and a step stays only if the days are far less likely without it.
 import { quantile, sumOf } from '../../../common/collections.js';
-import { type Envelope, fitEnvelope, lossOf, residualsOf, type Signal } from './envelope.js';
+import { lengthOf, spanOf } from './days.js';
+import { around, type Envelope, fitEnvelope, lossOf, residualsOf, type Signal, surpriseOf } from './envelope.js';
 import { likeliestSteps, type Moment, momentsOf, type Residuals, runningLikelihood } from './paths.js';
+import { DAYS_PER_YEAR } from './seasons.js';
 
 export interface StepRules {
   /** The logarithm of how much likelier a step must make the days. */
@@ -20,20 +22,22 @@ export interface Stepped {
 
 /** A step is dated by the days this near. */
 const NEAR_DAYS = 120;
-const GUESSES = { most: 7, daysApart: 70, lossLeft: 0.98 };
+const GUESSES = { fewest: 7, daysApart: 12, daysFitted: 10_000, mostSteps: 2, lossLeft: 0.98 };
+const FINE_SPREAD = 0.05;
 const FEWEST_DAYS_AT_A_LEVEL = 3;
 
 /** The first signal has all the days. */
 export function findSteps(signals: Signal[], rules: StepRules): Stepped {
   const learn = (residuals: Residuals): Moment[] => momentsOf(signals, residuals);
-  let fit = firstGuess(signals);
+  let fit = firstGuess(signals.map(stiffened));
   let moments = learn(ownResiduals(signals, fit).map((own, index) => lessLocalLevel(own, signals[index] as Signal)));
   // Seasons that were fitted across a step have swallowed a part of it, so the first round asks for less.
   for (const evidence of [rules.evidence / 2, rules.evidence * 0.8]) {
     const counts = daysByStretch(moments, fit.steps);
     const steps = likeliestSteps(moments, residualsAt(signals, fit, counts.indexOf(Math.max(...counts))), evidence);
-    if (steps.length + fit.steps.length === 0) return fit;
+    const isSettled = steps.length + fit.steps.length === 0;
     fit = refit(signals, steps, fit);
+    if (isSettled) return fit;
     moments = learn(ownResiduals(signals, fit));
   }
   fit = pruned(signals, fit, moments, rules);
@@ -47,19 +51,35 @@ export function riseBetween({ envelopes }: Pick<Stepped, 'envelopes'>, from: num
   return sumOf(envelopes, ({ levels }) => (levels[to] as number) - (levels[from] as number)) / envelopes.length;
 }
 
-/** With the one step, of a few that are evenly spaced, that fits best. Seasons fitted to no step would swallow much of one. */
+/** Until its seasons have come round twice, a curve can bend to any step, so its finer terms are held still at first. */
+function stiffened(signal: Signal): Signal {
+  if (lengthOf(spanOf(signal.observations)) >= 2 * DAYS_PER_YEAR) return signal;
+  const priors = signal.priors.map((prior) => (prior.spread <= FINE_SPREAD ? around(1e-4, prior.mean) : prior));
+  return { ...signal, priors };
+}
+
+/** With the steps, of some that are evenly spaced, that fit best. Seasons fitted to no step would swallow much of one. */
 function firstGuess(signals: Signal[]): Stepped {
-  const level: Stepped = { steps: [], envelopes: signals.map((signal) => fitEnvelope(signal, [])) };
   const [signal] = signals as [Signal];
   const { length } = signal.observations;
-  const count = Math.min(GUESSES.most, Math.floor(length / GUESSES.daysApart));
-  const guesses = Array.from({ length: count }, (_, index) => {
-    const steps = [signal.observations[Math.floor(((index + 1) * length) / (count + 1))]?.day as number];
-    return { steps, loss: lossOf(signal, steps, fitEnvelope(signal, steps, envelopeOf(level, 0))) };
-  });
-  const [best] = guesses.sort((a, b) => a.loss - b.loss);
-  const isBetter = best && best.loss < GUESSES.lossLeft * lossOf(signal, [], envelopeOf(level, 0));
-  return isBetter ? refit(signals, best.steps, level) : level;
+  const count = Math.floor(Math.min(length / GUESSES.daysApart, Math.max(GUESSES.fewest, GUESSES.daysFitted / length)));
+  const days = Array.from(
+    { length: count },
+    (_, index) => signal.observations[Math.floor(((index + 1) * length) / (count + 1))]?.day as number,
+  );
+  let fit: Stepped = { steps: [], envelopes: signals.map((one) => fitEnvelope(one, [])) };
+  while (fit.steps.length < GUESSES.mostSteps) {
+    const guesses = days
+      .filter((day) => !fit.steps.includes(day))
+      .map((day) => {
+        const steps = [...fit.steps, day].sort((a, b) => a - b);
+        return { steps, loss: lossOf(signal, steps, fitEnvelope(signal, steps, envelopeOf(fit, 0))) };
+      });
+    const [best] = guesses.sort((a, b) => a.loss - b.loss);
+    if (!best || best.loss >= GUESSES.lossLeft * lossOf(signal, fit.steps, envelopeOf(fit, 0))) break;
+    fit = refit(signals, best.steps, fit);
+  }
+  return fit;
 }
 
 function refit(signals: Signal[], steps: number[], from: Stepped): Stepped {
@@ -133,7 +153,9 @@ function pruned(signals: Signal[], proposed: Stepped, moments: Moment[], rules: 
   // Each fit is judged by its own scatter, since that of another would favour the other.
   const likelihood = (one: Stepped): number => {
     const residuals = ownResiduals(signals, one);
-    return runningLikelihood(momentsOf(signals, residuals, proposedResiduals), residuals).at(-1) as number;
+    const surprise = sumOf([...signals.entries()], ([index, signal]) => surpriseOf(signal, envelopeOf(one, index)));
+    const ofDays = runningLikelihood(momentsOf(signals, residuals, proposedResiduals), residuals).at(-1) as number;
+    return ofDays - surprise / signals.length;
   };
   const proven = new Set<number>();
   for (;;) {
