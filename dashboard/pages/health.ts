@@ -110,7 +110,7 @@ function fleetSection(fleet: readonly FleetHome[], link: Link): Html {
       ? `${attention} of ${homes} ${attention === 1 ? 'needs' : 'need'} attention${loss && `, at a cost of ${loss}`}`
       : unknown > 0
         ? `None of the ${homes} is known to need attention`
-        : `All is well in all ${homes}`;
+        : `All is well in all ${homes} as far as can be told, apart from anything noted below`;
   const sentence = `${start}${unknown > 0 ? `; the present state of ${unknown} is unknown` : ''}.`;
   const entry = ({ home, verdict, outdated }: FleetHome): Html =>
     html`<header>

@@ -19,7 +19,7 @@ export interface FleetHome {
   isUnchecked?: boolean;
 }
 
-const NOT_CHECKED: Verdict = { status: 'unknown', open: [], sentence: 'It has not been checked yet.' };
+const NOT_CHECKED: Verdict = { status: 'unknown', open: [], sentence: 'Its latest readings have not been checked.' };
 
 /** The most urgent first. `known` has just been checked. */
 export async function readFleet(
@@ -46,14 +46,13 @@ export async function readFleet(
       fleet.push(await readHealth({ ...scope, home }, homes, now));
       continue;
     }
-    const verdict = check ? verdictOf({ check, findings }) : NOT_CHECKED;
-    const status = holds || verdict.status === 'attention' ? verdict.status : 'unknown';
-    fleet.push({
-      home,
-      verdict: { ...verdict, status },
-      isUnchecked: !check,
-      ...(check && !holds && { outdated: check }),
-    });
+    if (!check) fleet.push({ home, verdict: NOT_CHECKED, isUnchecked: true });
+    else if (holds) fleet.push({ home, verdict: verdictOf({ check, findings }) });
+    else {
+      // An old fault is still worth showing, and old good news is not.
+      const old = verdictOf({ check, findings });
+      fleet.push({ home, verdict: old.status === 'attention' ? old : NOT_CHECKED, outdated: check });
+    }
   }
   return fleet.sort((a, b) => byUrgency(a, b) || a.home.id - b.home.id);
 }

@@ -1,5 +1,5 @@
 // What a check could not judge, so that silence is not taken for good news.
-import type { LocalDate } from '../../common/dates.js';
+import { addDays, type LocalDate } from '../../common/dates.js';
 import { counted } from '../../common/text.js';
 import { sql } from '../../lake/sql.js';
 import type { Finding, HealthCheck, Topic } from '../../schemas/health.js';
@@ -28,6 +28,7 @@ interface Limit {
 
 const FEWEST_DAYS = 7;
 const FEWEST_DAYS_FOR_DROPS = 60;
+const LONGEST_IDLE_DAYS = 30;
 
 export async function limitsOf(
   scope: ReportScope,
@@ -100,11 +101,19 @@ async function batteryLimits(scope: ReportScope, evidence: Evidence, found: read
   const balance = await scanFacts(scope, factEnergyBalance);
   const isUsed = (await session.rows(sql`SELECT 1 FROM ${balance} WHERE battery_basis IS NOT NULL LIMIT 1`)).length > 0;
   if (!isUsed) return [];
-  const { slots, levels } = await session.row<{ slots: number; levels: number }>(
-    sql`SELECT count(*) AS slots, count(state_of_charge_percent) AS levels FROM ${await evidence.batterySlots()}`,
-  );
+  const { slots, levels, last_use } = await session.row<{
+    slots: number;
+    levels: number;
+    last_use: LocalDate | null;
+  }>(sql`
+    SELECT count(*) AS slots, count(state_of_charge_percent) AS levels, max(local_date) FILTER (discharge_wh > 0) AS last_use
+    FROM ${await evidence.batterySlots()}`);
   if (slots === 0) {
     return [{ topics: ['battery'], reason: 'The battery needs a meter of the energy that goes in and comes out.' }];
+  }
+  if (last_use && last_use < addDays(evidence.asOf, -LONGEST_IDLE_DAYS)) {
+    const reason = `The battery has given no energy in the readings since ${last_use}. Check it and its logger.`;
+    return [{ topics: ['battery'], reason }];
   }
   const limits: Limit[] = [];
   if (!units.includes('%')) {

@@ -77,7 +77,12 @@ export function verdictOf(health: HomeHealth): Verdict {
       : `${wrong}${earlier && `; ${earlier}`}`;
     return { status: 'attention', open, sentence: `${sentence.replace(/^./, (first) => first.toUpperCase())}.` };
   }
-  if (obstacle) return { status: 'unknown', open, sentence: `The solar output cannot be judged: ${obstacle}.` };
+  if (obstacle)
+    return {
+      status: 'unknown',
+      open,
+      sentence: `The solar output cannot be judged: ${obstacle}${earlier && `; ${earlier}`}.`,
+    };
   const past = earlier && `, though ${earlier}`;
   const dismissed = health.findings.filter((row) => row.is_fault && row.dismissed_at && isOngoing(row, health.check));
   const but = dismissed.length > 0 ? ' apart from what was dismissed' : '';

@@ -85,6 +85,16 @@ describe('a check says what it cannot judge in', () => {
       ),
       /^No fault shows; a lasting drop, clipping, the clock and ageing could not/,
     ],
+    [
+      'a battery that has stopped',
+      lines(
+        'Date,Solar (kWh),Battery charge (kWh),Battery discharge (kWh)',
+        datesBetween('2029-11-20', '2029-12-31').map(
+          (date, at) => `${date},${20 + (at % 3)},${at < 5 ? '5,4.5' : '0,0'}`,
+        ),
+      ),
+      /the battery could not be judged.* no energy in the readings since 2029-11-24/,
+    ],
     ['nothing but zeros', solarExport(dates[0], dates[13], [[dates[0], dates[13]]]), /every reading of it is zero/],
     ['days that are not built', solarExport(dates[0], dates[2]), /The facts of 3 days are not built/],
   ])('%s', async (name, csv, expected) => {
@@ -115,8 +125,8 @@ it('lists a fleet from its stored checks, and marks those that are outdated or m
       ]);
     })({ home: 7 }, { report() {} });
   expect((await listOn('2030-01-02')).slice(0, 2)).toEqual([
-    [1, 'attention', undefined, false],
+    [1, 'attention', undefined, undefined],
     [2, 'unknown', undefined, true],
   ]);
-  expect((await listOn('2030-01-05'))[0]).toEqual([1, 'attention', '2029-12-31', false]);
+  expect((await listOn('2030-01-05'))[0]).toEqual([1, 'attention', '2029-12-31', undefined]);
 });
