@@ -19,7 +19,7 @@ export const GROUPS = ['colorado', 'development', 'held-out', 'made-up'] as cons
 export interface Site {
   name: string;
   series: Series;
-  isDaily: boolean;
+  isDaily?: boolean;
   /** What stands in for its weather feed. */
   sun?: Series;
 }
