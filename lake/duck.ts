@@ -112,6 +112,8 @@ function plain(value: unknown, type: string): unknown {
 
 /** An in-memory DuckDB, shared by everything in a process so that one memory limit covers it all. */
 export class Duck {
+  private serial: Promise<Duck> | undefined;
+
   private constructor(
     private readonly instance: DuckDb.DuckDBInstance,
     private readonly scratch: ScratchFolder,
@@ -136,9 +138,8 @@ export class Duck {
   }
 
   /** A separate DuckDB with half the threads and memory of this one, for settings that a session cannot have alone. */
-  openAnother(): Promise<Duck> {
-    const { threads = 0, memoryBytes = 0 } = this.options;
-    return Duck.open({ ...this.options, threads: Math.ceil(threads / 2), memoryBytes: memoryBytes / 2 });
+  openAnother(threads = Math.ceil((this.options.threads ?? 0) / 2)): Promise<Duck> {
+    return Duck.open({ ...this.options, threads, memoryBytes: (this.options.memoryBytes ?? 0) / 2 });
   }
 
   /** Runs `work` on a connection of its own. Aborting `signal` interrupts the query under way. */
@@ -151,7 +152,30 @@ export class Duck {
     }
   }
 
+  /**
+   * As `session`, with each query on its caller's thread alone. For queries that cannot be split, of which several run
+   * side by side: where DuckDB has threads of its own, the caller spins while one of them works, at twice the cost.
+   */
+  async serialSession<T>(work: (session: Session) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    if (this.options.threads === 1) return this.session(work, signal);
+    this.serial ??= this.openAnother(1);
+    return (await this.serial).session(work, signal);
+  }
+
+  /** Returns to the system what DuckDB's allocator has kept for later, which setting the memory limit makes it do. */
+  giveBackMemory(): Promise<void> {
+    const limit = `${Math.floor(this.options.memoryBytes ?? 0)}B`;
+    const statement = this.options.memoryBytes
+      ? sql`SET GLOBAL memory_limit = ${limit}`
+      : sql`RESET GLOBAL memory_limit`;
+    return this.session((session) => session.run(statement));
+  }
+
   close(): void {
+    void this.serial?.then(
+      (duck) => duck.close(),
+      () => {},
+    );
     this.instance.closeSync();
     this.scratch.remove();
   }

@@ -12,7 +12,8 @@ import type { DataFile, Filter, Lake, Partition } from './types.js';
 
 /** So many files of one size are merged into one of the next, so a row is rewritten only a few times in its life. */
 const FILES_PER_MERGE = 8;
-const LARGEST_MERGED_ROWS = 250_000;
+/** Below the size of a large import's pieces, or the next small change would pay for merging all of those. */
+const LARGEST_MERGED_ROWS = 30_000;
 
 export interface RowChange {
   partitions: readonly Partition[];

@@ -119,7 +119,7 @@ async function publish(
   if (ahead) return { history, files, hasChanged: true };
   await changes.recordFiles();
   underWay.keepOnly(() => false);
-  if (history.days.touched.size > PIECE_SIZE.days) await keepMemoryTight(scope.session);
+  if (history.days.touched.size > PIECE_SIZE.days) await keepMemoryTight(scope);
   await summaries.save(scope);
   return { history, files, hasChanged: true };
 }

@@ -31,7 +31,7 @@ export async function addTwoWaySlots(session: Session, spans: Spans): Promise<vo
     }
   }
   const flows = devices.map(([, [first]]) => first?.flow);
-  const slots = model('imports/two_way_slots', { spans: appender.close(), flows });
+  const slots = model('imports/two_way_slots', { spans: appender.close(), flows, slot_us: SLOT_MS * 1000 });
   type Slot = { file_id: number; day: number; slot: number; energy_wh: number };
   for (const { file_id, day, slot, energy_wh } of await session.rows<Slot>(sql`FROM ${slots}`))
     spans.of(day, 'two_way', WHOLE_HOME).add(file_id, slot * SLOT_MS, (slot + 1) * SLOT_MS, SLOT_MS, energy_wh);

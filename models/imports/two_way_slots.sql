@@ -9,7 +9,7 @@ WITH spans AS (
   SELECT
     *,
     if(flow IN ('solar', 'battery_discharge'), 1, -1) * energy_wh / duration_us AS wh_per_us,
-    unnest(range(start_us // slot_us(), (start_us + duration_us - 1) // slot_us() + 1)) AS slot
+    unnest(range(start_us // $slot_us, (start_us + duration_us - 1) // $slot_us + 1)) AS slot
   FROM spans
 ), stepping_days AS (
   -- The steps of a counter that shows only tenths of a kWh would pass for flows in both directions.
@@ -21,8 +21,8 @@ WITH spans AS (
 ), parts AS (
   SELECT
     *,
-    greatest(start_us, slot * slot_us()) AS from_us,
-    least(start_us + duration_us, (slot + 1) * slot_us()) AS to_us,
+    greatest(start_us, slot * $slot_us) AS from_us,
+    least(start_us + duration_us, (slot + 1) * $slot_us) AS to_us,
     series = arg_max(series, (if(energy_wh > 0, duration_us, 0), series)) OVER (PARTITION BY slot) AS is_coarsest
   FROM signed ANTI JOIN stepping_days USING (day)
 ), changes AS (

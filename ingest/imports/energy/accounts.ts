@@ -7,6 +7,7 @@ import { type Note, type Reading, STRUCK } from './reading.js';
 /** In rising order of precedence. A line with several values counts once, with the highest outcome among them. */
 const OUTCOMES = ['blank', 'duplicate', 'replaced', 'conflicting', 'loaded', 'rejected'] as const;
 const RANKS = { blank: 0, duplicate: 1, replaced: 2, conflicting: 3, loaded: 4, rejected: 5 };
+const LINES_PER_PAGE = 64;
 
 interface Tally {
   counts: Partial<Record<(typeof OUTCOMES)[number] | 'struck', number>>;
@@ -37,7 +38,9 @@ export interface AccountSummary {
 
 /** The outcomes of some of a file's lines. */
 export class Lines {
-  private readonly ranks = new Map<number, number>();
+  /** Each line's rank, or -1. Lines mostly follow one another, so pages spare a look-up and an entry for each. */
+  private readonly pages = new Map<number, Int8Array>();
+  private recent: { number: number; page: Int8Array } = { number: -1, page: new Int8Array(0) };
   private readonly reasons = new Map<number, string>();
 
   addReading({ line, problem, isValid, outcome }: Reading): void {
@@ -49,21 +52,22 @@ export class Lines {
   }
 
   add(line: number, rank: number, reason?: string): void {
-    if (rank > (this.ranks.get(line) ?? -1)) this.ranks.set(line, rank);
+    const page = this.pageOf(line);
+    if (rank > (page[line % LINES_PER_PAGE] as number)) page[line % LINES_PER_PAGE] = rank;
     const known = reason && this.reasons.get(line);
     if (reason && !(known && known < reason)) this.reasons.set(line, reason);
   }
 
   account(areListed: boolean): LineAccount {
-    const lines = [...this.ranks.keys()];
+    const lines: number[] = [];
+    for (const [number, page] of [...this.pages].sort(([a], [b]) => a - b))
+      for (let at = 0; at < LINES_PER_PAGE; at++) if (page[at] !== -1) lines.push(number * LINES_PER_PAGE + at);
     if (!areListed) return this.tally(lines);
     return {
-      lines: lines
-        .sort((a, b) => a - b)
-        .map((line) => {
-          const [rank, reason] = [this.ranks.get(line) as number, this.reasons.get(line)];
-          return reason ? [line, rank, reason] : [line, rank];
-        }),
+      lines: lines.map((line) => {
+        const [rank, reason] = [this.rankOf(line), this.reasons.get(line)];
+        return reason ? [line, rank, reason] : [line, rank];
+      }),
     };
   }
 
@@ -71,7 +75,7 @@ export class Lines {
     const counts = OUTCOMES.map(() => 0);
     const rejected: number[] = [];
     for (const line of lines) {
-      const rank = this.ranks.get(line) as number;
+      const rank = this.rankOf(line);
       (counts[rank] as number)++;
       if (rank === RANKS.blank || rank === RANKS.rejected) rejected.push(line);
     }
@@ -81,6 +85,17 @@ export class Lines {
       entryOf(rejects, this.reasons.get(line) ?? 'it has no value', () => []).push(line);
     const named = [...OUTCOMES.map((outcome, rank) => [outcome, counts[rank]]), ['struck', struck]];
     return { counts: Object.fromEntries(named.filter(([, count]) => count)), rejects: Object.fromEntries(rejects) };
+  }
+
+  private rankOf(line: number): number {
+    return this.pageOf(line)[line % LINES_PER_PAGE] as number;
+  }
+
+  private pageOf(line: number): Int8Array {
+    const number = Math.floor(line / LINES_PER_PAGE);
+    if (number !== this.recent.number)
+      this.recent = { number, page: entryOf(this.pages, number, () => new Int8Array(LINES_PER_PAGE).fill(-1)) };
+    return this.recent.page;
   }
 }
 

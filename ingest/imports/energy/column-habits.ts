@@ -1,6 +1,6 @@
 // What holds for a whole column of power or energy: its step, whether that is regular, and the most power that is
 // believed. It is gathered as the readings pass by, so that a column of any length takes little memory.
-import { sumOf } from '../../../common/collections.js';
+import { entryOf, sumOf } from '../../../common/collections.js';
 import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import { INTERVAL } from '../../../schemas/imports/mapping.js';
 import type { Calendar } from './calendar.js';
@@ -40,24 +40,38 @@ export function isLike(gapMs = 0, otherMs = 0): boolean {
   return Math.abs(gapMs - otherMs) <= 0.11 * otherMs && Number.isFinite(otherMs);
 }
 
+interface Tally {
+  value: number;
+  count: number;
+}
+
 /** How often each number came. */
-class Counts extends Map<number, number> {
+class Counts {
+  private readonly tallies = new Map<number, Tally>();
+  /** Most numbers are the same as the one before. */
+  private recent: Tally = { value: Number.NaN, count: 0 };
+
   add(value: number): void {
-    this.set(value, (this.get(value) ?? 0) + 1);
+    if (value !== this.recent.value) this.recent = this.tallyOf(value);
+    this.recent.count++;
   }
 
-  get total(): number {
-    return sumOf([...this.values()], (count) => count);
+  total(isCounted: (value: number) => boolean = () => true): number {
+    return sumOf([...this.tallies.values()], ({ value, count }) => (isCounted(value) ? count : 0));
   }
 
   /** As `quantile`, rounded down. */
   quantile(share: number): number {
-    let rank = Math.floor((this.total - 1) * share);
-    for (const [value, count] of [...this].sort(([a], [b]) => a - b)) {
+    let rank = Math.floor((this.total() - 1) * share);
+    for (const { value, count } of [...this.tallies.values()].sort((a, b) => a.value - b.value)) {
       rank -= count;
       if (rank < 0) return value;
     }
     return 0;
+  }
+
+  private tallyOf(value: number): Tally {
+    return entryOf(this.tallies, value, () => ({ value, count: 0 }));
   }
 }
 
@@ -67,10 +81,13 @@ export class ColumnSurvey {
   private readonly powers = new Counts();
   private readonly steps = new Map<number, number>();
   private readonly statedMs: number;
-  /** The last few stamps. */
-  private readonly stampsMs: number[] = [];
+  /** The last three stamps, the oldest first. NaN stands for one before the first, or after the last. */
+  private readonly stampsMs = new Float64Array(3).fill(Number.NaN);
   private firstMs: number | undefined;
-  private last: { value: number; amount: number } | undefined;
+  private lastValue = Number.NaN;
+  private lastAmount = 0;
+  /** The newest entry of `steps`. */
+  private readonly handedOn = { day: Number.NaN, stepMs: 0 };
   private stepMs = 0;
   private regularCount = 0;
   private hasRepeats = false;
@@ -87,34 +104,36 @@ export class ColumnSurvey {
   /** The readings are distinct, in order of time, and later than those that were added before. */
   add(readings: Reading[]): void {
     const { stampsMs } = this;
+    this.firstMs ??= readings[0]?.atMs;
     for (const { atMs, endMs, value, isValid } of readings) {
-      const gapMs = atMs - (stampsMs.at(-1) ?? Number.NaN);
+      const gapMs = atMs - (stampsMs[2] as number);
       const statedMs = endMs - atMs || this.statedMs;
       const amount = isValid ? value : 0;
       this.longestStatedMs = Math.max(this.longestStatedMs, statedMs);
       this.addPower(amount, statedMs || gapMs);
       // The first reading's energy has had to wait for a gap to go by.
-      if (stampsMs.length === 1 && !statedMs && this.channel.kind !== 'power')
-        this.addPower(this.last?.amount ?? 0, gapMs);
+      if (stampsMs[2] === this.firstMs && !statedMs && this.channel.kind !== 'power')
+        this.addPower(this.lastAmount, gapMs);
       if (gapMs) this.gaps.add(gapMs);
       // A logger that polls writes the same value again, sooner or later.
-      this.hasRepeats ||= value === this.last?.value;
-      this.last = { value, amount };
-      this.firstMs ??= atMs;
-      if (stampsMs.push(atMs) === 4) this.passGap();
+      this.hasRepeats ||= value === this.lastValue;
+      this.lastValue = value;
+      this.lastAmount = amount;
+      this.moveOn(atMs);
     }
   }
 
   finish(): ColumnHabits {
-    const lastMs = this.stampsMs.at(-1);
-    while (this.stampsMs.length > 1) this.passGap();
+    const lastMs = this.firstMs === undefined ? undefined : this.stampsMs[2];
+    this.moveOn(Number.NaN);
+    this.moveOn(Number.NaN);
     const usualStepMs = this.usualStepMs((this.channel.stamp === 'end' ? lastMs : this.firstMs) ?? 0);
-    const early = sumOf([...this.gapsBeforeAnyRun], ([gapMs, count]) => (isLike(gapMs, usualStepMs) ? count : 0));
+    const early = this.gapsBeforeAnyRun.total((gapMs) => isLike(gapMs, usualStepMs));
     const { isOnChange = false, maxPowerW } = this.channel;
     return {
       usualStepMs,
       steps: [...this.steps],
-      isRegular: this.statedMs > 0 || (!isOnChange && this.regularCount + early > this.gaps.total / 2),
+      isRegular: this.statedMs > 0 || (!isOnChange && this.regularCount + early > this.gaps.total() / 2),
       isOnChange: isOnChange || !this.hasRepeats,
       limitW: powerLimitW(this.powers.quantile(0.9), maxPowerW),
       longestStatedMs: this.longestStatedMs,
@@ -126,19 +145,28 @@ export class ColumnSurvey {
     if (meanW > 0) this.powers.add(meanW > ORDINARY_W ? roughly(meanW) : ORDINARY_W);
   }
 
-  /** Judges the oldest gap that is kept, by the two after it. */
-  private passGap(): void {
-    const [a = 0, b = 0, c = Number.NaN, d = Number.NaN] = this.stampsMs;
+  /** Takes the next stamp, and judges the oldest gap that is kept by the two after it. */
+  private moveOn(d: number): void {
+    const { stampsMs, handedOn } = this;
+    const a = stampsMs[0] as number;
+    const b = stampsMs[1] as number;
+    const c = stampsMs[2] as number;
+    stampsMs[0] = b;
+    stampsMs[1] = c;
+    stampsMs[2] = d;
+    if (Number.isNaN(b - a)) return;
     const isRun = isLike(c - b, b - a) && isLike(d - c, b - a);
     if (isRun) this.stepMs = b - a;
     if (this.stepMs === 0) this.gapsBeforeAnyRun.add(b - a);
     else if (isLike(b - a, this.stepMs)) this.regularCount++;
     if (this.channel.stamp !== 'end') {
-      if (isRun) this.steps.set(this.calendar.dayOf(a), b - a);
+      if (!isRun || (handedOn.stepMs === b - a && handedOn.day === this.calendar.dayOf(a))) return;
+      handedOn.day = this.calendar.dayOf(a);
+      handedOn.stepMs = b - a;
+      this.steps.set(handedOn.day, handedOn.stepMs);
     } else if (isLike(c - b, d - c) && isLike(b - a, d - c) && !this.steps.has(this.calendar.dayOf(d))) {
       this.steps.set(this.calendar.dayOf(d), d - c);
     }
-    this.stampsMs.shift();
   }
 
   /** The median gap. Readings at midnight are of one day each, however many days are missing, unless they are of months. */

@@ -26,9 +26,9 @@ export function measureIntervals(
   const inTime = distinctInTime(column);
   // A rejected value still shows where its neighbour's time ends.
   const readings = direction === 1 ? inTime : inTime.reverse();
-  const gapsMs = new Float64Array(readings.length).map((_, index) =>
-    Math.abs((readings[index + 1]?.atMs ?? Number.POSITIVE_INFINITY) - (readings[index] as Reading).atMs),
-  );
+  const gapsMs = new Float64Array(readings.length).fill(Number.POSITIVE_INFINITY);
+  for (let next = 1; next < readings.length; next++)
+    gapsMs[next - 1] = Math.abs((readings[next] as Reading).atMs - (readings[next - 1] as Reading).atMs);
   const stepsMs = stepsOf(readings, gapsMs, habits, calendar);
   const reach = statedStepMs(channel) ? 1.1 : JITTER;
   const holdMs = holdOf(channel, habits, silencesMs);
@@ -92,10 +92,14 @@ function stepsOf(readings: Reading[], gapsMs: Float64Array, habits: ColumnHabits
       ? habits.steps.find(([other]) => other > day)?.[1]
       : habits.steps.findLast(([other]) => other < day)?.[1];
   let stepMs = stepBefore(calendar.dayOf((readings[0] as Reading).atMs)) ?? habits.usualStepMs;
-  return gapsMs.map((gapMs, index) => {
-    if (isLike(gapsMs[index + 1], gapMs) && isLike(gapsMs[index + 2], gapMs)) stepMs = gapMs;
-    return stepMs;
-  });
+  const stepsMs = new Float64Array(gapsMs.length);
+  for (let index = 0; index < gapsMs.length; index++) {
+    const gapMs = gapsMs[index] as number;
+    const hasTwoMore = index + 2 < gapsMs.length;
+    if (hasTwoMore && isLike(gapsMs[index + 1], gapMs) && isLike(gapsMs[index + 2], gapMs)) stepMs = gapMs;
+    stepsMs[index] = stepMs;
+  }
+  return stepsMs;
 }
 
 /** Days and months differ in length. */

@@ -23,17 +23,20 @@ export interface FlowSink {
 
 /** Devices add up, and only a reading of the whole home competes with those of other devices. */
 export function resolveOverlaps(readings: Reading[], flow: FlowSink): void {
-  const competing = flow.isMixed ? [readings] : groupBy(readings, ({ channel }) => channel.device).values();
+  const device = readings[0]?.channel.device;
+  const allCompete = flow.isMixed || readings.every(({ channel }) => channel.device === device);
+  const competing = allCompete ? [readings] : groupBy(readings, ({ channel }) => channel.device).values();
   for (const rivals of competing) resolveAmong(rivals, flow);
 }
 
 /** Sweeps through time for clusters of overlapping readings. Most overlap no other, and are kept as they are. */
 function resolveAmong(readings: Reading[], flow: FlowSink): void {
-  const sorted = readings.sort((a, b) => a.startMs - b.startMs);
+  const isSorted = readings.every((one, at) => at === 0 || (readings[at - 1] as Reading).startMs <= one.startMs);
+  const sorted = isSorted ? readings : readings.sort((a, b) => a.startMs - b.startMs);
   for (let from = 0, to = 0; from < sorted.length; from = to) {
     const first = sorted[to++] as Reading;
-    for (let endMs = first.endMs; (sorted[to]?.startMs ?? endMs) < endMs; to++) {
-      endMs = Math.max(endMs, sorted[to]?.endMs ?? 0);
+    for (let endMs = first.endMs; to < sorted.length && (sorted[to] as Reading).startMs < endMs; to++) {
+      endMs = Math.max(endMs, (sorted[to] as Reading).endMs);
     }
     const isPlain = to === from + 1 && !first.likelyStartMs && !isLong(first, flow.long.calendar);
     if (!isPlain) resolveCluster(sorted.slice(from, to), flow);

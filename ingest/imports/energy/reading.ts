@@ -1,3 +1,4 @@
+import { sumOf } from '../../../common/collections.js';
 import { MS_PER_HOUR } from '../../../common/dates.js';
 import type { Channel } from '../../../schemas/imports/mapping.js';
 import type { ImportedFile } from '../imported-files.js';
@@ -50,17 +51,28 @@ export class Reading {
   /** In a counter's outline, the highest power among the plain steps that were left out just before this reading. */
   declare plainW?: number | undefined;
   /** What its value was multiplied by, to bring it to the counter's unit. */
-  declare factor?: number;
+  declare factor?: number | undefined;
   /** For one that stands in for a part of longer measurements, their length. */
   declare measuredMs?: number;
 
   /** Its numbers are in a shared array from index `first` on, since V8 allocates an object for each float field. */
   constructor(
-    readonly channel: FileChannel,
-    readonly line: number,
+    public channel: FileChannel,
+    public line: number,
     private readonly numbers: Float64Array,
     private readonly first: number,
   ) {}
+
+  /** Makes it stand for another value of a file, with nothing left of the one before. */
+  reuse(channel: FileChannel, line: number): void {
+    this.channel = channel;
+    this.line = line;
+    this.likelyStartMs = undefined;
+    this.outcome = 'loaded';
+    this.isAfterSwap = false;
+    this.problem = undefined;
+    if (this.factor !== undefined) this.factor = undefined;
+  }
 
   /** Sets what the file says. */
   setWritten(atMs: number, endMs: number, value: number): void {
@@ -139,10 +151,17 @@ export class Reading {
   }
 }
 
-/** Written as loops because `flatMap` takes several times as long. */
-export function readingsOf(channels: FileChannel[], isWanted: (reading: Reading) => boolean = () => true): Reading[] {
-  const wanted: Reading[] = [];
-  for (const { readings } of channels) for (const reading of readings) if (isWanted(reading)) wanted.push(reading);
+/** Written as loops over an array of full length, because `flatMap` and `push` take several times as long. */
+export function readingsOf(channels: FileChannel[], isWanted?: (reading: Reading) => boolean): Reading[] {
+  const wanted = new Array<Reading>(sumOf(channels, ({ readings }) => readings.length));
+  let count = 0;
+  for (const { readings } of channels) {
+    for (let index = 0; index < readings.length; index++) {
+      const reading = readings[index] as Reading;
+      if (!isWanted || isWanted(reading)) wanted[count++] = reading;
+    }
+  }
+  wanted.length = count;
   return wanted;
 }
 
@@ -194,6 +213,10 @@ export function beyondLimit(limitW: number): string {
 
 /** In order of time, with one reading for each instant: that of most authority, then the larger, and of equal ones always the same. */
 export function distinctInTime(readings: Reading[]): Reading[] {
+  let rising = 1;
+  while (rising < readings.length && (readings[rising - 1] as Reading).atMs < (readings[rising] as Reading).atMs)
+    rising++;
+  if (rising >= readings.length) return readings;
   const sorted = readings.sort(
     (a, b) =>
       a.atMs - b.atMs ||

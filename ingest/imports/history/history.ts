@@ -3,7 +3,6 @@
 // Each day is a function of the values in and around it and of small summaries of the rest, and its own summary holds a
 // hash of all those inputs. A day is worked out when that hash differs. So neither the order of imports nor the way the
 // days are cut into pieces can show in the result.
-import { Mutex } from 'async-mutex';
 import { entryOf } from '../../../common/collections.js';
 import { mapConcurrently } from '../../../lake/concurrency.js';
 import type { Session } from '../../../lake/duck.js';
@@ -23,9 +22,9 @@ import { Spans } from './spans.js';
 import type { Shelf, Summaries } from './summaries.js';
 import { type JudgedCounter, judgeCounters, type Outlines } from './survey-counters.js';
 import { type FileSurvey, surveyFiles } from './survey-files.js';
-import type { ValueSource } from './values.js';
+import { freeReadings, type ValueSource } from './values.js';
 
-/** One piece is worked out while the one before it is stored. */
+/** One piece is worked out while another is fetched or stored. */
 const PIECES_AT_ONCE = 2;
 /** Each round settles one more layer of long readings that fill each other, of which real files have two or three. */
 const MOST_ROUNDS = 100;
@@ -44,7 +43,7 @@ export interface HistoryInput {
 export class History {
   /** For each day that may have rows, its inputs apart from what other days' results decide. */
   private readonly inputs = new Map<number, string>();
-  /** The values that the busiest meter has on each day. */
+  /** How many values each day has. */
   private readonly counts = new Map<number, number>();
 
   private constructor(
@@ -60,9 +59,12 @@ export class History {
   }
 
   /** Surveys the files and the counters' days that have changed. */
-  static async open({ session, home }: HomeScope, input: HistoryInput): Promise<History> {
+  static open({ lake, session, home }: HomeScope, input: HistoryInput): Promise<History> {
+    return lake.duck.serialSession((own) => History.survey(own, new Calendar(home.timezone), input), session.signal);
+  }
+
+  private static async survey(session: Session, calendar: Calendar, input: HistoryInput): Promise<History> {
     const { source, summaries, inputsOfFile } = input;
-    const calendar = new Calendar(home.timezone);
     // In order of time, which speeds up sorting.
     const files = input.files.toSorted((a, b) => Number(a.first_at) - Number(b.first_at) || a.file_id - b.file_id);
     const channels = new Map(files.map((file) => [file.file_id, channelsOf(file)]));
@@ -88,16 +90,17 @@ export class History {
       for (const day of this.inputs.keys()) if (!this.days.has(day, this.inputsOf(day, long, service))) due.push(day);
       if (due.length === 0) return;
       const pieces = cutIntoPieces(due, (day) => this.counts.get(day) ?? 0);
-      if (pieces.length > 1) await keepMemoryTight(scope.session);
-      const turn = new Mutex();
+      if (pieces.length > 1) await keepMemoryTight(scope);
       const work = async (session: Session, days: number[]): Promise<void> => {
-        const spans = await turn.runExclusive(() => this.derivePiece(session, days, long));
+        const spans = await this.derivePiece(session, days, long);
         scope.report(`working out the energy, part ${pieces.indexOf(days) + 1} of ${pieces.length}`);
         for (const { day, ...count } of await sink(session, spans, days)) this.days.get(day)?.raw.push(count);
       };
       const inSession = (days: number[]): Promise<void> =>
-        scope.lake.duck.session((session) => work(session, days), scope.session.signal);
+        scope.lake.duck.serialSession((session) => work(session, days), scope.session.signal);
       await mapConcurrently(pieces, inSession, PIECES_AT_ONCE);
+      freeReadings(this.input.source);
+      if (pieces.length > 1) await keepMemoryTight(scope);
     }
     throw new Error(
       `The imported readings of home ${scope.home.id} overlap in over ${MOST_ROUNDS} layers. Take some files out with --remove.`,
@@ -109,7 +112,7 @@ export class History {
     const spans = new Spans();
     const findsSilences = hidingFlows.length > 0;
     const piece = new Piece(days, spans, { source: this.input.source, calendar, judged, long, findsSilences });
-    for (const meter of this.meters) await piece.derive(session, meter);
+    await piece.derive(session, this.meters);
     const spreadsLines = (fileId: number): boolean => this.surveys.get(fileId)?.spreadsLines === true;
     for (const [day, work] of piece.work) this.days.set(day, '', summaryOfDay(work, hidingFlows, spreadsLines));
     // With what these days add to it, the service is mostly final, which spares them another round.
@@ -144,14 +147,12 @@ export class History {
     const add = (day: number, part: string): unknown => entryOf(parts, day, () => [this.hidingFlows.join()]).push(part);
     for (const { columns, connections, mixedFlows } of this.meters) {
       const connectionOf = new Map(connections.flatMap((phases, at) => phases.map((phase) => [phase, at] as const)));
-      const counts = new Map<number, number>();
       for (const { channels, days, firstDay, lastDay } of columns) {
         const own = channels.map((one) => [this.input.inputsOfFile(one.fileId), one.device, connectionOf.get(one)]);
         const part = `${own} ${mixedFlows.map(({ name }) => name)}`;
         for (const day of daysFrom(firstDay - 1, lastDay + 1)) add(day, part);
-        for (const [day, count] of days) counts.set(day, count + (counts.get(day) ?? 0));
+        for (const [day, count] of days) this.counts.set(day, count + (this.counts.get(day) ?? 0));
       }
-      for (const [day, count] of counts) this.counts.set(day, Math.max(count, this.counts.get(day) ?? 0));
     }
     for (const { counter, judgement, inputs, firstDay, lastDay } of this.judged.values()) {
       const { connections, mixedFlows } = this.meters.find(({ counters }) => counters.includes(counter)) as Meter;

@@ -1,5 +1,4 @@
 // The third pass: the energy of a few days, from their readings and those around them.
-import { setImmediate as yieldToOthers } from 'node:timers/promises';
 import { entryOf } from '../../../common/collections.js';
 import { MS_PER_DAY } from '../../../common/dates.js';
 import type { Session } from '../../../lake/duck.js';
@@ -58,6 +57,15 @@ interface Outlet {
   report: Report | undefined;
 }
 
+/** A meter's columns and counters that reach a piece's days or the next on either side, and the readings needed of them. */
+interface Need {
+  meter: Meter;
+  columns: Column[];
+  counters: Counter[];
+  channels: Map<FileChannel, Period>;
+  days: Set<number>;
+}
+
 export class Piece {
   readonly work: Map<number, DayWork>;
   private readonly first: number;
@@ -74,35 +82,37 @@ export class Piece {
     [this.first, this.last] = [days[0] as number, days.at(-1) as number];
   }
 
-  /** One meter at a time, which bounds the memory, and lets a signed column feed both of its flows. */
-  async derive(session: Session, meter: Meter): Promise<void> {
-    const { source, calendar, judged } = this.context;
-    const { channels, periods, columns, counters } = this.neededOf(meter);
-    if (channels.size === 0) return;
+  async derive(session: Session, meters: Meter[]): Promise<void> {
+    const { source, calendar } = this.context;
+    const needs = meters.map((meter) => this.neededOf(meter)).filter(({ channels }) => channels.size > 0);
+    const channels = new Map(needs.flatMap((need) => [...need.channels]));
+    const periods = periodsOfDays(
+      needs.flatMap(({ days }) => [...days]),
+      calendar,
+    );
     await withReadings(session, source, { channels, periods }, () => {
-      const present = meter.columns.flatMap((column) => column.channels).filter(({ readings }) => readings.length > 0);
-      if (meter.flows.length === 0) keepLevels(present, calendar, this.keeperOf(LEVEL_FLOW));
-      else {
-        for (const channel of present) strikeOut(channel, calendar);
-        for (const { channels, habits, silencesMs } of columns)
-          if (habits) measureIntervals(readingsOf(channels), habits, silencesMs, calendar);
-        replaceEarlierVersions(present);
-        for (const counter of counters)
-          measureReadings(counter, (judged.get(counter) as JudgedCounter).judgement, calendar);
-        this.resolve(meter, present);
-      }
-      for (const channel of present) this.account(channel);
+      for (const need of needs) this.deriveMeter(need);
     });
-    await yieldToOthers(undefined, { signal: session.signal });
   }
 
-  /** The columns and counters that reach these days or the next on either side, and the readings needed of them. */
-  private neededOf(meter: Meter): {
-    columns: Column[];
-    counters: Counter[];
-    channels: Map<FileChannel, Period>;
-    periods: Period[];
-  } {
+  /** A meter's flows are derived together, so that a signed column can feed both. */
+  private deriveMeter({ meter, columns, counters }: Need): void {
+    const { calendar, judged } = this.context;
+    const present = meter.columns.flatMap((column) => column.channels).filter(({ readings }) => readings.length > 0);
+    if (meter.flows.length === 0) keepLevels(present, calendar, this.keeperOf(LEVEL_FLOW));
+    else {
+      for (const channel of present) strikeOut(channel, calendar);
+      for (const { channels, habits, silencesMs } of columns)
+        if (habits) measureIntervals(readingsOf(channels), habits, silencesMs, calendar);
+      replaceEarlierVersions(present);
+      for (const counter of counters)
+        measureReadings(counter, (judged.get(counter) as JudgedCounter).judgement, calendar);
+      this.resolve(meter, present);
+    }
+    for (const channel of present) this.account(channel);
+  }
+
+  private neededOf(meter: Meter): Need {
     const { first, last, context } = this;
     const [days, channels] = [new Set(daysFrom(first, last)), new Map<FileChannel, Period>()];
     const need = (own: FileChannel[], around: number[]): void => {
@@ -126,7 +136,7 @@ export class Piece {
     // Most of a counter's files lie elsewhere, and naming them all would make the query slow.
     for (const column of meter.columns.filter(isOfCounter))
       if (!column.days.some(([day]) => days.has(day))) for (const channel of column.channels) channels.delete(channel);
-    return { columns, counters, channels, periods: periodsOfDays(days, context.calendar) };
+    return { meter, columns, counters, channels, days };
   }
 
   private resolve({ flows, connections, mixedFlows }: Meter, channels: FileChannel[]): void {

@@ -3,10 +3,11 @@ import { entryOf } from '../../../common/collections.js';
 /** The numbers of one span. */
 export const [FILE_ID, START_MS, END_MS, MEASURED_MS, ENERGY_WH, IS_COUNTER] = [0, 1, 2, 3, 4, 5];
 export const NUMBERS_PER_SPAN = 6;
+const SPARE_SPANS = 16;
 
 /** The spans of time that one device has in one flow on one day. They do not overlap. */
 export class SpanSeries {
-  private numbers = new Float64Array(16 * NUMBERS_PER_SPAN);
+  private numbers: Float64Array;
   private length = 0;
   private isSorted = true;
 
@@ -16,7 +17,10 @@ export class SpanSeries {
     readonly flow: string,
     readonly device: string,
     readonly isSilence: boolean,
-  ) {}
+    likelyCount: number,
+  ) {
+    this.numbers = new Float64Array((likelyCount + SPARE_SPANS) * NUMBERS_PER_SPAN);
+  }
 
   get count(): number {
     return this.length / NUMBERS_PER_SPAN;
@@ -66,11 +70,9 @@ export class Spans {
   private readonly series = new Map<string, SpanSeries>();
 
   of(day: number, flow: string, device: string, isSilence = false): SpanSeries {
-    return entryOf(
-      this.series,
-      `${flow} ${device} ${day} ${isSilence}`,
-      () => new SpanSeries(day, flow, device, isSilence),
-    );
+    const keyOn = (own: number): string => `${flow} ${device} ${own} ${isSilence}`;
+    const likelyCount = this.series.get(keyOn(day - 1))?.count ?? 0;
+    return entryOf(this.series, keyOn(day), () => new SpanSeries(day, flow, device, isSilence, likelyCount));
   }
 
   /** By flow, device and day. */

@@ -1,10 +1,12 @@
-import type { DuckDBDataChunk } from '@duckdb/node-api';
+import type { DuckDBDataChunk, DuckDBVector } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import { entryOf } from '../../../common/collections.js';
 import type { Session } from '../../../lake/duck.js';
 import { joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import { UNIT_SIZES } from '../../../schemas/imports/mapping.js';
-import { type FileChannel, NUMBERS_PER_READING, type Period, Reading } from '../energy/reading.js';
+import type { FileChannel, Period } from '../energy/reading.js';
+import { freeResults } from '../memory.js';
+import { ReadingPool } from './reading-pool.js';
 
 /** A query with the columns of `imported_values`: all rows, or at least those with a stamp in the period. */
 export type ValueSource = (session: Session, period?: Period) => Promise<RawSql>;
@@ -18,9 +20,11 @@ const NUMBERS = [
   sql`value`,
 ];
 
+const pools = new WeakMap<ValueSource, ReadingPool>();
+
 /**
  * Lends `work` the channels' readings in these periods, each of which ends just before its `toMs`. `channels` narrows
- * the time for each. The readings are let go afterwards.
+ * the time for each. `work` must keep none of them, since the next call uses the same objects.
  */
 export async function withReadings<T>(
   session: Session,
@@ -39,34 +43,47 @@ export async function withReadings<T>(
       WHERE "timestamp" >= make_timestamptz(${period.fromMs * 1000}) AND "timestamp" < make_timestamptz(${period.toMs * 1000})
         AND file_id IN (${[...byFile.keys()]}) AND channel IN (${[...indexes]})`);
   }
+  const pool = pools.get(source) ?? new ReadingPool();
+  pools.set(source, pool);
+  let result = scans.length > 0 ? await session.result(joinSql(scans, ' UNION ALL ')) : undefined;
+  // Nothing is awaited from here on, so other pieces may be fetched meanwhile.
   try {
-    if (scans.length > 0) {
-      const result = await session.result(joinSql(scans, ' UNION ALL '));
-      for (let index = 0; index < result.chunkCount; index++) addReadings(result.getChunk(index), byFile);
-    }
+    for (let index = 0; result && index < result.chunkCount; index++) addReadings(result.getChunk(index), byFile, pool);
+    result = undefined;
     return work();
   } finally {
+    pool.takeBackAll();
     for (const channel of channels.keys()) {
       channel.readings = [];
       channel.notes = [];
     }
+    freeResults();
   }
 }
 
-/** The client gives one value at a time, which is much slower than this copy through the bindings beneath it. */
+export function freeReadings(source: ValueSource): void {
+  pools.delete(source);
+}
+
+/** The client gives one value at a time, which is much slower than the bindings beneath it. Good while the chunk is. */
 function numbersOf({ chunk, rowCount }: DuckDBDataChunk, column: number): Float64Array {
   const vector = bindings.data_chunk_get_vector(chunk, column);
   const bytes = bindings.vector_get_data(vector, rowCount * Float64Array.BYTES_PER_ELEMENT);
-  return new Float64Array(new Uint8Array(bytes).buffer);
+  const aligned = bytes.byteOffset % Float64Array.BYTES_PER_ELEMENT === 0 ? bytes : new Uint8Array(bytes);
+  return new Float64Array(aligned.buffer, aligned.byteOffset, rowCount);
 }
 
-function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, [FileChannel, Period][]>): void {
+function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, [FileChannel, Period][]>, pool: ReadingPool): void {
   type Columns = [Float64Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array];
   const [fileIds, indexes, lines, stampsMs, endsMs, values] = NUMBERS.map((_, at) => numbersOf(chunk, at)) as Columns;
-  const numbers = new Float64Array(fileIds.length * NUMBERS_PER_READING);
+  let problems: DuckDBVector | undefined;
   let ofFile: [FileChannel, Period][] | undefined;
-  for (let row = 0; row < fileIds.length; row++) {
-    if (row === 0 || fileIds[row] !== fileIds[row - 1]) ofFile = byFile.get(fileIds[row] as number);
+  let fileId = Number.NaN;
+  for (const row of rowsByChannel(indexes)) {
+    if (fileIds[row] !== fileId) {
+      fileId = fileIds[row] as number;
+      ofFile = byFile.get(fileId);
+    }
     const entry = ofFile?.[indexes[row] as number];
     const atMs = stampsMs[row] as number;
     if (!entry || atMs < entry[1].fromMs || atMs >= entry[1].toMs) continue;
@@ -74,10 +91,24 @@ function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, [FileChannel, P
     // Rounded to a microwatt-hour, so that 5000.4 kWh is a whole number of Wh. Adding 0 turns -0 into 0.
     const value =
       Math.round((values[row] as number) * UNIT_SIZES[channel.unit] * (channel.negate ? -1e6 : 1e6)) / 1e6 + 0;
-    const reading = new Reading(channel, (lines[row] as number) | 0, numbers, row * NUMBERS_PER_READING);
+    const reading = pool.take(channel, (lines[row] as number) | 0);
     reading.setWritten(atMs, endsMs[row] as number, value);
-    if (Number.isNaN(value))
-      reading.problem = (chunk.getColumnVector(NUMBERS.length).getItem(row) as string | null) ?? undefined;
+    if (Number.isNaN(value)) {
+      problems ??= chunk.getColumnVector(NUMBERS.length);
+      reading.problem = (problems.getItem(row) as string | null) ?? undefined;
+    }
     channel.readings.push(reading);
   }
+}
+
+/** The rules go through one channel at a time, which is twice as quick where its readings lie together in memory. */
+function rowsByChannel(indexes: Float64Array): Uint32Array {
+  let highest = 0;
+  for (const index of indexes) highest = Math.max(highest, index);
+  const starts = new Uint32Array(highest + 2);
+  for (const index of indexes) (starts[index + 1] as number)++;
+  for (let index = 1; index < starts.length; index++) (starts[index] as number) += starts[index - 1] as number;
+  const rows = new Uint32Array(indexes.length);
+  for (let row = 0; row < rows.length; row++) rows[(starts[indexes[row] as number] as number)++] = row;
+  return rows;
 }

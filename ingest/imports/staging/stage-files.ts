@@ -46,7 +46,8 @@ export async function stageFiles<Kept>(
   files: FileToRead[],
   staging: Staging<Kept>,
 ): Promise<ReadFiles<Kept>> {
-  if (sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes) await keepMemoryTight(scope.session);
+  const isLarge = sumOf(files, (file) => file.size_bytes) > PART_SIZE.bytes;
+  if (isLarge) await keepMemoryTight(scope);
   let filesDone = 0;
   const stage = async (batch: FileToRead[]): Promise<Batch<Kept>> => {
     const read = (await stageInParts(scope, batch, staging)) ?? (await stageWhole(scope, batch, staging));
@@ -55,6 +56,7 @@ export async function stageFiles<Kept>(
     return read;
   };
   const batches = await mapConcurrently(batchesOf(files), stage, BATCHES_AT_ONCE);
+  if (isLarge) await keepMemoryTight(scope);
   const byId = new Map(files.map((file) => [importedFileId(file.file), file]));
   const fileOf = (id: number): FileToRead => byId.get(id) as FileToRead;
   const refusals = batches.flatMap(({ failures }) =>
@@ -118,7 +120,7 @@ function planAsKept(
 }
 
 function stageWhole<Kept>(scope: HomeScope, batch: FileToRead[], { open, keep }: Staging<Kept>): Promise<Batch<Kept>> {
-  return scope.lake.duck.session(async (session) => {
+  return scope.lake.duck.serialSession(async (session) => {
     const area = await StagingArea.open(session, scope.home);
     const unplanned = await mapConcurrently(batch, async (file) => {
       session.signal?.throwIfAborted();

@@ -29,22 +29,36 @@ export async function stageParts<Kept>(
   const { bytes, parted } = large;
   const order = await dateOrderOf(scope, large);
   const zone = parted.sample.mapping.timezone ?? scope.home.timezone;
-  const [files, kept]: [StagedFile[], Kept[]] = [[], []];
-  let [offset, line, size] = [parted.head.length, 1 + countLines(parted.head), PART_SIZE.bytes];
-  while (offset < bytes.length) {
-    const lines = await linesFrom(bytes, offset, size);
-    const part = await parted.partOf(lines, line);
-    if (!part) return undefined;
-    const isDone = await withStaged(scope, large, { ...part, order }, async (session, { files: [file], ...rows }) => {
-      if (offset + lines.length < bytes.length && endsNearClockChange(file as StagedFile, zone)) return false;
-      files.push(file as StagedFile);
-      kept.push(await keep(session, rows));
-      return true;
+  const files: StagedFile[] = [];
+  // Where a part starts is known once the one before has been read, so that one is kept while the next is read.
+  const keeping: Promise<Kept[]>[] = [];
+  const read = (part: Part, isLast: boolean): Promise<boolean> =>
+    new Promise((resolve, reject) => {
+      const kept = withStaged(scope, large, { ...part, order }, async (session, { files: [file], ...rows }) => {
+        const isDone = isLast || !endsNearClockChange(file as StagedFile, zone);
+        if (isDone) files.push(file as StagedFile);
+        resolve(isDone);
+        return isDone ? [await keep(session, rows)] : [];
+      });
+      keeping.push(kept);
+      kept.catch(reject);
     });
-    if (isDone) [offset, line, size] = [offset + lines.length, line + countLines(lines), PART_SIZE.bytes];
-    else size += PART_SIZE.bytes;
-    scope.report(`${Math.floor((100 * offset) / bytes.length)}% of ${large.name}`);
+  let [offset, line, size] = [parted.head.length, 1 + countLines(parted.head), PART_SIZE.bytes];
+  try {
+    while (offset < bytes.length) {
+      const lines = await linesFrom(bytes, offset, size);
+      const part = await parted.partOf(lines, line);
+      if (!part) return undefined;
+      await keeping.at(-2);
+      if (await read(part, offset + lines.length >= bytes.length))
+        [offset, line, size] = [offset + lines.length, line + countLines(lines), PART_SIZE.bytes];
+      else size += PART_SIZE.bytes;
+      scope.report(`${Math.floor((100 * offset) / bytes.length)}% of ${large.name}`);
+    }
+  } finally {
+    await Promise.allSettled(keeping);
   }
+  const kept = (await Promise.all(keeping)).flat();
   const file = files.reduce(joined);
   refuseIfUnreadable(file);
   return { file, kept };
@@ -56,7 +70,7 @@ function withStaged<T>(
   { plan, ...place }: Part & { order?: DateOrder | undefined },
   work: (session: Session, staged: Staged) => Promise<T>,
 ): Promise<T> {
-  return lake.duck.session(async (session) => {
+  return lake.duck.serialSession(async (session) => {
     const area = await StagingArea.open(session, home, place);
     area.add(id, name, plan, shifts);
     const staged = await area.finish(() => {});
