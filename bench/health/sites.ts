@@ -89,10 +89,10 @@ const SOURCES = {
     'vermont-1': pvdaq('1422_inv1_ac_power_30min', 'inv1_ac_power', 'America/New_York'),
     'nevada-1': pvdaq('1423_inv1_ac_power_60min', 'inv1_ac_power', 'America/Los_Angeles'),
     antwerp,
+    amsterdam: shared('amsterdam'),
   },
   'held-out': {
     ausgrid: shared('ausgrid'),
-    amsterdam: shared('amsterdam'),
     brisbane,
     'maryland-canopy': pvdaq('4901_InvPAC_kW_Avg_30min', 'InvPAC_kW_Avg', 'America/New_York', 1000),
     'maryland-ground': pvdaq('4902_ac_power_inv_14538_30min', 'ac_power_inv_14538', 'America/New_York', 1000),

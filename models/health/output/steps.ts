@@ -28,8 +28,19 @@ const FEWEST_DAYS_AT_A_LEVEL = 3;
 
 /** The first signal has all the days. */
 export function findSteps(signals: Signal[], rules: StepRules): Stepped {
+  const free = search(signals, firstGuess(signals), rules);
+  if (lengthOf(spanOf(signals[0]?.observations ?? [])) >= 2 * DAYS_PER_YEAR) return free;
+  // Until its seasons have come round twice, a curve can bend to any step. A stiff one shows the step, but may also
+  // take a season for one, so both are tried.
+  const stiff = search(signals, firstGuess(signals.map(stiffened)), rules);
+  const residuals = ownResiduals(signals, free);
+  const merit = (fit: Stepped): number => likelihoodOf(signals, fit, residuals) - rules.evidence * fit.steps.length;
+  return merit(stiff) > merit(free) ? stiff : free;
+}
+
+function search(signals: Signal[], guess: Stepped, rules: StepRules): Stepped {
   const learn = (residuals: Residuals): Moment[] => momentsOf(signals, residuals);
-  let fit = firstGuess(signals.map(stiffened));
+  let fit = guess;
   let moments = learn(ownResiduals(signals, fit).map((own, index) => lessLocalLevel(own, signals[index] as Signal)));
   // Seasons that were fitted across a step have swallowed a part of it, so the first round asks for less.
   for (const evidence of [rules.evidence / 2, rules.evidence * 0.8]) {
@@ -51,9 +62,8 @@ export function riseBetween({ envelopes }: Pick<Stepped, 'envelopes'>, from: num
   return sumOf(envelopes, ({ levels }) => (levels[to] as number) - (levels[from] as number)) / envelopes.length;
 }
 
-/** Until its seasons have come round twice, a curve can bend to any step, so its finer terms are held still at first. */
+/** With the finer terms of its curve held still. */
 function stiffened(signal: Signal): Signal {
-  if (lengthOf(spanOf(signal.observations)) >= 2 * DAYS_PER_YEAR) return signal;
   const priors = signal.priors.map((prior) => (prior.spread <= FINE_SPREAD ? around(1e-4, prior.mean) : prior));
   return { ...signal, priors };
 }
@@ -141,6 +151,14 @@ function daysByStretch(observations: { day: number }[], steps: number[]): number
   return starts.map((start, stretch) => (starts[stretch + 1] ?? observations.length) - start);
 }
 
+/** Each fit is judged by its own scatter, since that of another would favour the other. */
+function likelihoodOf(signals: Signal[], fit: Stepped, forPersistence: Residuals): number {
+  const residuals = ownResiduals(signals, fit);
+  const surprise = sumOf([...signals.entries()], ([index, signal]) => surpriseOf(signal, envelopeOf(fit, index)));
+  const ofDays = runningLikelihood(momentsOf(signals, residuals, forPersistence), residuals).at(-1) as number;
+  return ofDays - surprise / signals.length;
+}
+
 /** Tries the steps from the smallest up. */
 function pruned(signals: Signal[], proposed: Stepped, moments: Moment[], rules: StepRules): Stepped {
   let fit = proposed;
@@ -150,13 +168,7 @@ function pruned(signals: Signal[], proposed: Stepped, moments: Moment[], rules: 
     return Math.min(...counts) < FEWEST_DAYS_AT_A_LEVEL ? 0 : Math.abs(riseBetween(fit, before, before + 1));
   };
   const proposedResiduals = ownResiduals(signals, proposed);
-  // Each fit is judged by its own scatter, since that of another would favour the other.
-  const likelihood = (one: Stepped): number => {
-    const residuals = ownResiduals(signals, one);
-    const surprise = sumOf([...signals.entries()], ([index, signal]) => surpriseOf(signal, envelopeOf(one, index)));
-    const ofDays = runningLikelihood(momentsOf(signals, residuals, proposedResiduals), residuals).at(-1) as number;
-    return ofDays - surprise / signals.length;
-  };
+  const likelihood = (one: Stepped): number => likelihoodOf(signals, one, proposedResiduals);
   const proven = new Set<number>();
   for (;;) {
     const [step] = fit.steps.filter((one) => !proven.has(one)).sort((a, b) => sizeOf(a) - sizeOf(b));

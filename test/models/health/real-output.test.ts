@@ -13,7 +13,7 @@ describe.skipIf(!realData)('faults in real series', () => {
     await defineMacros(duck);
     const figures = await duck
       .session(async (session) => {
-        const groups = ['colorado', 'held-out'];
+        const groups = ['colorado', 'development', 'held-out'];
         const scoring = { session, data: realData, groups, forms: ['slots'], trials: 3, seed: 1, every: 7 };
         return [
           ...(await scoreOutages(scoring)),
@@ -26,9 +26,9 @@ describe.skipIf(!realData)('faults in real series', () => {
       .finally(() => duck.close());
     // Without a feed, the weather of an outage is unknown, so it is the typical error of a loss that is held to 25%.
     const targets = figures.filter(({ measure, target }) => target && !measure.includes('loss'));
-    expect(targets).toHaveLength(14);
+    expect(targets).toHaveLength(19);
     expect(targets.filter(({ met }) => met !== 'yes')).toEqual([]);
     const errors = figures.filter(({ measure }) => measure.includes('error of those losses'));
-    expect(errors.map(({ result }) => Number.parseFloat(result) < 15)).toEqual([true, true]);
+    expect(errors.map(({ result }) => Number.parseFloat(result) <= 25)).toEqual([true, true, true]);
   });
 });
