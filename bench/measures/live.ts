@@ -20,7 +20,7 @@ import { shiftedClock, type Up, withUp } from '../up.js';
 import { addWeekOfSnapshots } from './stream/snapshots.js';
 
 const STEP_MS = 10_000;
-const BATCH_MS = 80_000;
+const BATCH_MS = 85_000;
 /** Three repeats take in a thinning of the snapshots, and a load that does all the bookkeeping. */
 const LOADS_PER_REPEAT = 4;
 /** The first loads also make the tables, or take in the day so far. */
@@ -56,7 +56,7 @@ interface Outcome {
   serverGb: number;
 }
 
-/** `sunlake up` at its defaults and in real time, in a new project and late in a day and a month. */
+/** `sunlake up` at its defaults and in real time, in a new project and at noon late in a month. */
 export async function live(settings: Settings): Promise<Figure[]> {
   // Both wait most of the time, and Linux counts the bytes of each process.
   const [early, late] = await Promise.all([run(settings, false), run(settings, true)]);
@@ -91,7 +91,8 @@ function run(settings: Settings, isLate: boolean): Promise<Outcome> {
     const measure = async (project: Project): Promise<Outcome> => {
       if (!isLate) return withUp(project, (up) => sleep(STEP_MS).then(() => follow(project, up, send, 0, settings)));
       await keepEarlierDays(project, entries, monthMs, todayMs);
-      const startMs = todayMs + 23 * MS_PER_HOUR;
+      // Each load writes the day's raw rows again, so noon's loads are the day's mean.
+      const startMs = todayMs + 12 * MS_PER_HOUR;
       const [firstStep, startStep] = [todayMs, startMs].map((ms) => (ms - monthMs) / STEP_MS) as [number, number];
       const shiftFile = join(folder, 'shift');
       await writeFile(shiftFile, `${startMs - Date.now()}`);

@@ -18,6 +18,9 @@ interface WritableTable {
 
 export type KeyTexts = (string | null)[];
 
+/** A partitioned write makes a scratch folder for each partition, which costs a stream more disk writes than its rows. */
+const PARTITIONS_IN_TURN = 4;
+
 let stagedCount = 0;
 
 /** Holds a query's rows, cast by name to the table's columns, in a temporary table for as long as `work` runs. */
@@ -71,7 +74,11 @@ export async function writePartitions(
   keys: KeyTexts[],
   rows: RawSql,
 ): Promise<ContentFile[]> {
-  if (keys.length === 0) return [];
+  if (keys.length !== 1 && keys.length <= PARTITIONS_IN_TURN) {
+    const files: ContentFile[] = [];
+    for (const key of keys) files.push(...(await writePartitions(session, table, [key], rows)));
+    return files;
+  }
   const tuples = keys.map((key) => tupleOfKey(table.partitionFields, key));
   const key = partitionKey(table.partitionFields);
   const list = sql`from_json(${JSON.stringify(keys)}, '[["VARCHAR"]]')`;

@@ -94,5 +94,5 @@ export const liveEntries = z
 /** The project's `live`. */
 export const liveConfig = z.strictObject({
   /** The least time between two loads. Each load costs the disk about the same, however little it holds. */
-  batch_seconds: z.number().min(1).max(3600).default(80),
+  batch_seconds: z.number().min(1).max(3600).default(85),
 });
