@@ -19,6 +19,8 @@ const DAYS_BESIDE_CUT = 20;
 const SMALLEST_STEP_MINUTES = 11;
 /** The centres must speak for a step smaller than this. They need only not speak against a larger one. */
 const SMALL_STEP_MINUTES = 40;
+/** A spell of dull mornings can hold the centres back, so they cannot overrule ends that are this clear. */
+const DECISIVE_STRENGTH = 2.5;
 const DRIFT_MISFIT_SHARE = 0.7;
 const STANDARD_ERRORS = 4;
 const MEDIAN_ERROR_PER_DEVIATION = 1.86;
@@ -95,8 +97,9 @@ function strengthOf(earlier: Stretch, later: Stretch): number {
   // Dawn and dusk pass from one measurement to the next in small jumps of their own.
   const coarseness = 0.45 * medianOf([...before, ...after], (day) => day.step);
   const ofEnds = size / Math.max(smallest, coarseness, STANDARD_ERRORS * noise, Math.abs(lengthening));
+  if (ofEnds < 1 || ofEnds >= DECISIVE_STRENGTH) return ofEnds;
   // A cut that only the centres refuse is undone last, since undoing its neighbours may change their verdict.
-  return ofEnds < 1 || haveCentresJumped(before, after, step) ? ofEnds : 1 - Number.EPSILON;
+  return haveCentresJumped(before, after, step) ? ofEnds : 1 - Number.EPSILON;
 }
 
 /**
