@@ -53,7 +53,7 @@ async function scoreHub(scoring: Scoring, folder: string): Promise<Figure[]> {
   const files = await session.rows<{ name: string; latitude: number; longitude: number }>(sql`
     SELECT file_name AS name, latitude, longitude
     FROM read_csv(${join(folder, 'file_metadata.csv')}) JOIN read_csv(${join(folder, 'system_metadata.csv')}) USING (system_id)
-    WHERE longitude > -100 AND file_name LIKE '%30min_%' AND file_name NOT LIKE '%irradiance%' ORDER BY name`);
+    WHERE longitude > -100 AND contains(file_name, '30min_') AND file_name NOT LIKE '%irradiance%' ORDER BY name`);
   const errors: Record<string, number>[] = [];
   for (const { name, ...place } of files) {
     const path = `file_data/${name}`;

@@ -58,6 +58,7 @@ SELECT
   wh,
   dusk - dawn AS length,
   tan(declination) AS season,
+  if($latitude IS NULL, NULL, 2 * half_day) AS "sunLength",
   step,
   $latitude IS NOT NULL AND (lit_by < middle - late - half_day + 5 OR lit_until > middle - late + half_day - 5) AS "isLitInDark"
 FROM sun

@@ -11,6 +11,8 @@ export interface Daylight {
   length: number;
   /** The length of a day is nearly a straight line in this. */
   season: number;
+  /** From sunrise to sunset. Null without a latitude. */
+  sunLength: number | null;
   step: number;
   isLitInDark: boolean;
 }
@@ -49,7 +51,7 @@ export function usualLate(days: readonly Day[]): number {
 /** Cloud shortens a day at one end or both, so the shorter it is than its neighbours, the less its middle says. */
 export function weighDays(runs: Daylight[]): Day[] {
   const slope = lengthPerSeason(runs);
-  const extras = runs.map(({ length, season }) => length - slope * season);
+  const extras = runs.map(({ length, season, sunLength }) => length - (sunLength ?? slope * season));
   return runs.flatMap((run, index) => {
     const extraLength = extras[index] as number;
     const shortfall =

@@ -1,5 +1,5 @@
 // Cuts a series' days where its clock jumped.
-import { medianOf, sumOf } from '../../../common/collections.js';
+import { medianOf, quantile, sumOf } from '../../../common/collections.js';
 import { MINUTES_PER_DAY } from '../../../common/dates.js';
 import { type Day, usualLate, wrapped } from './days.js';
 
@@ -90,8 +90,7 @@ function strengthOf(earlier: Stretch, later: Stretch): number {
   const step = wrapped(usualLate(after) - usualLate(before));
   const size = Math.min(Math.abs(step), wrapped(later.late - earlier.late) * Math.sign(step));
   const daysApart = medianOf(after, ({ day }) => day) - medianOf(before, ({ day }) => day);
-  const lengthening =
-    medianOf(after, ({ extraLength }) => extraLength) - medianOf(before, ({ extraLength }) => extraLength);
+  const lengthening = clearLength(after) - clearLength(before);
   const noise = Math.hypot(standardError(before), standardError(after));
   const smallest = daysApart > FURTHEST_DAYS ? SMALLEST_STEP_OVER_GAP_MINUTES : SMALLEST_STEP_MINUTES;
   // Dawn and dusk pass from one measurement to the next in small jumps of their own.
@@ -127,6 +126,15 @@ function centreOf(days: Day[]): { bright: Day[]; day: number; minutes: number; e
   const scatter = MEDIAN_ERROR_PER_DEVIATION * medianOf(bright, (day) => Math.abs(offsetOf(day) - offset));
   const error = Math.max(1, scatter / Math.sqrt(bright.length));
   return { bright, day: medianOf(bright, ({ day }) => day), minutes: late + offset, error };
+}
+
+/** Among the longest, since cloud shortens the others. */
+function clearLength(days: Day[]): number {
+  return quantile(
+    days.map(({ extraLength }) => extraLength),
+    0.8,
+    Math.round,
+  );
 }
 
 /** Of the median. A few days may agree by chance, so their scatter counts as no less than their doubt. */
