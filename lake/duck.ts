@@ -43,9 +43,14 @@ export class Session {
   async rows<T = Row>(query: RawSql): Promise<T[]> {
     const reader = await this.interruptible(() => this.connection.runAndReadAll(query.text));
     const columns = reader.columnNames().map((name, index) => ({ name, type: reader.columnType(index).toString() }));
-    return reader
-      .getRowsJS()
-      .map((row) => Object.fromEntries(columns.map(({ name, type }, index) => [name, plain(row[index], type)])) as T);
+    // Copies of one object share its shape, which makes wide rows several times quicker to build and to read.
+    const blank: Row = Object.fromEntries(columns.map(({ name }) => [name, null]));
+    return reader.getRowsJS().map((values) => {
+      const row = { ...blank };
+      for (const [index, { name, type }] of columns.entries())
+        if (values[index] !== null) row[name] = plain(values[index], type);
+      return row as T;
+    });
   }
 
   /** The whole result in DuckDB's own chunks, for a caller that copies their columns. */

@@ -1,4 +1,5 @@
 import { html } from 'hono/html';
+import { sideBySide } from '../../common/side-by-side.js';
 import { numberText } from '../../models/reports/figures.js';
 import { type Energy, type ReportRow, readReport } from '../../models/reports/report.js';
 import { readExtent } from '../../models/reports/scope.js';
@@ -35,10 +36,13 @@ export const recordsPage: Page = {
     const { link, home } = request;
     const extent = await readExtent(request);
     if (!extent) return NO_DATA_YET;
-    const { rows } = await readReport(request, extent, ['total', 'year', 'month', 'day'], ['total']);
+    const [{ rows }, peakSlots] = await sideBySide([
+      readReport(request, extent, ['total', 'year', 'month', 'day'], ['total'], { onlyBestDays: true }),
+      request.lake.duck.session((session) => readPeakSlots({ ...request, session }), request.session.signal),
+    ]);
     const totals = rows.filter((row) => row.level === 'total');
     const years = rows.filter((row) => row.level === 'year');
-    const records = [...highest(rows, totals), ...worstDay(totals), ...peaks(await readPeakSlots(request))];
+    const records = [...highest(rows, totals), ...worstDay(totals), ...peaks(peakSlots)];
     return {
       title: 'All time',
       subtitle: `${longName(extent.first)} to ${longName(extent.last)}`,

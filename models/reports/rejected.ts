@@ -23,7 +23,7 @@ export async function countRejectedRows({ lake, session, home }: ReportScope): P
 }
 
 export async function readRejectedRows(scope: ReportScope): Promise<RejectedRow[]> {
-  return scope.session.rows(sql`FROM ${await namedRows(scope)}`);
+  return scope.session.rows(sql`FROM ${await namedRows(scope)} ORDER BY ALL`);
 }
 
 export async function readRejectionReasons(scope: ReportScope, limit: number): Promise<RejectionReason[]> {

@@ -2,4 +2,3 @@
 SELECT coalesce(origin, file) AS file, line, reason, text
 FROM $rejected_rows
 LEFT JOIN $imported_files USING (file)
-ORDER BY ALL

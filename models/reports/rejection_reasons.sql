@@ -1,5 +1,8 @@
 -- The commonest reasons, each with one of its rows.
-SELECT count(*) OVER (PARTITION BY reason) AS row_count, *
-FROM $rejected_rows
-QUALIFY row_number() OVER (PARTITION BY reason ORDER BY file DESC, line) = 1
+WITH reasons AS (
+  SELECT reason, count(*) AS row_count, max(file) AS file FROM $rejected_rows GROUP BY reason
+)
+SELECT row_count, file, min(line) AS line, reason, arg_min_null(text, line) AS text
+FROM reasons JOIN $rejected_rows USING (reason, file)
+GROUP BY ALL
 ORDER BY row_count DESC, reason

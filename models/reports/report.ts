@@ -1,5 +1,5 @@
 import { datesBetween, type LocalDate } from '../../common/dates.js';
-import { sql } from '../../lake/sql.js';
+import { identifier, joinSql, type RawSql, sql } from '../../lake/sql.js';
 import { factEnergyBalance } from '../../schemas/tables/balance.js';
 import { dimSolarPanel } from '../../schemas/tables/dimensions.js';
 import { factLoadReadings, factSolarPanelPowerReadings } from '../../schemas/tables/facts.js';
@@ -86,12 +86,13 @@ export interface Report {
   missingDates: LocalDate[];
 }
 
-/** Only the rows at `paybackLevels` have a payback. */
+/** Only the rows at `paybackLevels` have a payback. With `onlyBestDays`, a day has a row only if it leads in some energy. */
 export async function readReport(
   scope: ReportScope,
   span: DateSpan,
   levels: readonly Level[],
   paybackLevels: readonly Level[] = [],
+  { onlyBestDays = false } = {},
 ): Promise<Report> {
   const { lake, session, home } = scope;
   const [balance, panelFacts, loadFacts, panels] = await Promise.all([
@@ -118,7 +119,7 @@ export async function readReport(
     last_date: span.last,
     levels,
   });
-  const rows = await session.rows<ReportRow & SolarShares>(sql`FROM ${periods}`);
+  const rows = await session.rows<ReportRow & SolarShares>(onlyBestDays ? withBestDays(periods) : sql`FROM ${periods}`);
   const moves = rows.some((row) => row.battery_charge_kwh !== null)
     ? await readBatteryMoves(session, slots)
     : undefined;
@@ -129,15 +130,21 @@ export async function readReport(
   const moneyOf = await readMoney(scope, span, { slotsOn: (date) => daySlots.get(date) ?? 0, paybackLevels });
   const { co2_kg_per_kwh: co2Factor } = home;
   return {
-    rows: rows.map((row) => ({
-      ...row,
-      ...moneyOf(row),
-      co2_avoided_kg: co2Factor === undefined || row.solar_kwh === null ? null : rounded(row.solar_kwh * co2Factor),
-      home_id: home.id,
-      self_consumption: selfConsumption(row, moves, row.level === 'total' ? span : spanOf(row.period)),
-      currency: home.tariff?.currency ?? null,
-      loads: (row.basis === 'measured' && loads.get(row.period)) || new Map(),
-    })),
+    rows: rows.map((row) =>
+      Object.assign(row, moneyOf(row), {
+        co2_avoided_kg: co2Factor === undefined || row.solar_kwh === null ? null : rounded(row.solar_kwh * co2Factor),
+        home_id: home.id,
+        self_consumption: selfConsumption(row, moves, row.level === 'total' ? span : spanOf(row.period)),
+        currency: home.tariff?.currency ?? null,
+        loads: (row.basis === 'measured' && loads.get(row.period)) || new Map(),
+      }),
+    ),
     missingDates: datesBetween(span.first, span.last).filter((date) => !daySlots.has(date)),
   };
+}
+
+function withBestDays(periods: RawSql): RawSql {
+  const leads = ENERGIES.map(identifier).map((energy) => sql`${energy} = max(nullif(${energy}, 0)) OVER rivals`);
+  return sql`FROM ${periods} WINDOW rivals AS (PARTITION BY level, basis)
+    QUALIFY level <> 'day' OR ${joinSql(leads, ' OR ')} ORDER BY level = 'total', period, basis`;
 }
