@@ -46,7 +46,9 @@ try {
   writeLog('battery_data', [12, 12, 14].map(battery));
   write('export.csv', ['Time,Solar (kWh),Grid import (kWh)', '2025-09-01 10:00,1.5,0.25', '2025-09-01 11:00,2.5,0']);
   sunlake('backfill', '2025-10-25', '2025-10-26', '--in-process');
-  sunlake('import', 'export.csv', '--in-process');
+  write('prices.csv', ['Time,Price (EUR/MWh)', '2025-09-01 10:00,-5', '2025-09-01 11:00,80']);
+  sunlake('import', 'export.csv', 'prices.csv', '--in-process');
+  sunlake('health');
   for (const [name, text] of Object.entries(demoExports('2025-10-01', 2))) write(`farms/${name}`, [text]);
   sunlake('facilities', 'import', 'farms', '--in-process');
 
