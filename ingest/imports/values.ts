@@ -7,7 +7,8 @@ import { importedFiles, importedValues, inverterReadings } from '../../schemas/t
 import { type FileToRead, Originals } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
 import type { ImportedFile } from './imported-files.js';
-import { stageFiles } from './staging/stage-files.js';
+import type { Rows } from './staging/stage.js';
+import { encoded, stageFiles } from './staging/stage-files.js';
 
 /** Originals that have been read into data files, which are not yet committed. */
 export interface WrittenValues {
@@ -20,12 +21,15 @@ export interface WrittenValues {
 export async function writeValues(scope: HomeScope, outdated: FileToRead[]): Promise<WrittenValues> {
   const { lake, home } = scope;
   const originals = new Originals(lake.storage, scope.dataLocation);
-  const write = async (
-    session: Session,
-    table: TableDeclaration,
-    rows: RawSql | undefined,
-  ): Promise<DataFile | undefined> =>
-    rows && (await lake.table(table)).writeFile(session, { home_id: home.id }, sql`FROM ${rows}`, { isBulk: true });
+  const write = async (session: Session, declaration: TableDeclaration, all: Rows[]): Promise<DataFile[]> => {
+    const [table, partition] = [await lake.table(declaration), { home_id: home.id }];
+    const files: (DataFile | undefined)[] = [];
+    for (const rows of all) {
+      if ('text' in rows) files.push(await table.writeFile(session, partition, sql`FROM ${rows}`, { isBulk: true }));
+      else files.push(await table.writeRowGroups(session, partition, [await encoded(declaration, rows, partition)]));
+    }
+    return files.filter((file) => file !== undefined);
+  };
   const { files, failures, kept } = await stageFiles(scope, outdated, {
     open: (file) => originals.open(file),
     keep: async (session, { values, telemetry }) => ({
@@ -33,7 +37,7 @@ export async function writeValues(scope: HomeScope, outdated: FileToRead[]): Pro
       telemetry: await write(session, inverterReadings, telemetry),
     }),
   });
-  const [values, telemetry] = [kept.flatMap((one) => one.values ?? []), kept.flatMap((one) => one.telemetry ?? [])];
+  const [values, telemetry] = [kept.flatMap((one) => one.values), kept.flatMap((one) => one.telemetry)];
   return { files, failures, values, telemetry };
 }
 

@@ -14,10 +14,15 @@ import {
   splitFloats,
 } from './encodings.js';
 
-/** Each value stands for as many rows in a row as its length says. Only runs can hold NULL, and not throughout. */
+/** Each value stands for as many rows in a row as its length says. Not all of them are NULL. */
 export interface Runs {
   values: (number | string | null)[];
   lengths: number[];
+}
+
+/** A number for each row, where some but not all are NULL. It can only be in the one batch of a file. */
+interface SparseNumbers {
+  nanAsNull: Float64Array;
 }
 
 /** A number for each row, or runs, or one value for all rows. Dates are in days and timestamps in µs. None is NaN. */
@@ -26,7 +31,7 @@ export type ColumnValues = Float64Array | Runs | number | string;
 /** Some rows, column by column. A column that is left out is NULL. */
 export interface RowBatch {
   rowCount: number;
-  columns: Record<string, ColumnValues>;
+  columns: Record<string, ColumnValues | SparseNumbers>;
 }
 
 type Encoding = 'PLAIN' | 'RLE_DICTIONARY' | 'DELTA_BINARY_PACKED' | 'BYTE_STREAM_SPLIT';
@@ -90,7 +95,9 @@ export function encodeRowGroup(columns: readonly Pick<Column, 'name' | 'type'>[]
     .filter(({ name }) => name in given)
     .map((column) => {
       const writer = new ColumnWriter(out, column.name, physicalTypeOf(column));
-      const parts = batches.map((batch) => batch.columns[column.name] as ColumnValues);
+      const parts = batches.map((batch) => batch.columns[column.name]);
+      const [first] = parts;
+      if (typeof first === 'object' && 'nanAsNull' in first) return writer.sparseNumbers(first.nanAsNull);
       const runs = batches.map((batch, index) => runsOf(parts[index] as ColumnValues, batch.rowCount));
       return runs.every((some) => some !== undefined) ? writer.runs(runs) : writer.numbers(parts as Float64Array[]);
     });
@@ -175,6 +182,23 @@ class ColumnWriter {
       this.page(encoding, values.length, encoded.bytes);
       [min, max] = [Math.min(min, encoded.min), Math.max(max, encoded.max)];
     }
+    return this.finish({ encodings: [encoding], dictionaryBytes: 0, min, max });
+  }
+
+  sparseNumbers(values: Float64Array): ColumnChunk {
+    const present = new Float64Array(values.length);
+    const levels: Runs = { values: [], lengths: [] };
+    for (let from = 0, to = 0; from < values.length; from = to) {
+      const isNull = Number.isNaN(values[from]);
+      while (to < values.length && Number.isNaN(values[to]) === isNull) to++;
+      levels.values.push(isNull ? null : 1);
+      levels.lengths.push(to - from);
+      if (isNull) this.nullCount += to - from;
+      else present.set(values.subarray(from, to), from - this.nullCount);
+    }
+    const [encoding, encode] = NUMBER_ENCODINGS[this.type] ?? ['DELTA_BINARY_PACKED', deltas];
+    const { bytes, min, max } = encode(present.subarray(0, values.length - this.nullCount));
+    this.page(encoding, values.length, Buffer.concat([definitionLevels([levels]), bytes]));
     return this.finish({ encodings: [encoding], dictionaryBytes: 0, min, max });
   }
 

@@ -1,12 +1,10 @@
 // A large text file whose lines each stand alone is decided from a sample and read in parts, each below its header.
 import { InputError } from '../../common/errors.js';
-import { joinSql, type RawSql, sql } from '../../lake/sql.js';
 import { isLiveFile } from '../live/file.js';
 import { Ambiguity } from '../text/ambiguity.js';
 import { LINE_FEED, wideEncodingOf } from '../text/encoding.js';
 import { isGzip } from '../text/gzip.js';
 import { isCounter } from './evidence/trace.js';
-import type { LogShape } from './layout/table.js';
 import { ImportQuestion } from './mapping/question.js';
 import type { Plan } from './plan.js';
 import { PRESETS } from './presets/index.js';
@@ -121,7 +119,7 @@ function hasLinesThatStandAlone({ format, table, clock }: Plan, lines: string[])
   return isAsWritten && !clock.elapsedMinutesOf;
 }
 
-/** Where every line is a stamp and plain numbers between commas, DuckDB can read them. */
+/** Undefined unless every line is a stamp and plain numbers between commas. */
 function plainLogOf(plan: Plan, lines: Buffer): Plan['table']['plainLog'] {
   const { table, clock, channels, decimal, telemetry } = plan;
   const isPlain = table.delimiter === ',' && decimal === '.' && clock.columns.join() === '0' && !clock.endStampOf;
@@ -129,13 +127,6 @@ function plainLogOf(plan: Plan, lines: Buffer): Plan['table']['plainLog'] {
   const width = table.headings.length;
   const text = lines.toString('latin1').replaceAll('\r\n', '\n').slice(0, -1);
   if (new RegExp(`(?:^|\\n)(?!${PLAIN_STAMP}(?:,${PLAIN_CELL}){${width - 1}}(?:\\n|$))`).test(text)) return undefined;
-  const columnsOf: LogShape['columnsOf'] = (cells) => {
-    // As in `readCell`, a blank counts as zero in a sum of energies, but leaves a sum of counters unknown.
-    const values = channels.map(({ channel, columns }): RawSql => {
-      const numbers = columns.map((column) => sql`${cells[column]}::DOUBLE`);
-      return isCounter(channel.kind) || numbers.length === 1 ? joinSql(numbers, ' + ') : sql`list_sum([${numbers}])`;
-    });
-    return { stamp: cells[0], values, telemetry: [], problem: sql`NULL::VARCHAR` };
-  };
-  return { shape: { width, columnsOf }, text, lineCount: countLines(lines) };
+  const sums = channels.map(({ channel, columns }) => ({ cells: columns, isCounter: isCounter(channel.kind) }));
+  return { shape: { width, channels: sums, telemetry: [] }, text, lineCount: countLines(lines) };
 }

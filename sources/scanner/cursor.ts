@@ -72,6 +72,17 @@ export class ByteCursor {
     return at;
   }
 
+  /** As `stamp`, and also one that ends at its minute. */
+  stampOrMinute(start: number): number {
+    const byte = this.bytes[start + 16];
+    if (byte === COLON) return this.stamp(start);
+    if (!this.readMinute(start)) return -1;
+    this.value = this.minuteUs;
+    if (byte === UPPER_Z || byte === PLUS || byte === MINUS) return this.offset(start + 16);
+    this.hasMetLocalTime = true;
+    return start + 16;
+  }
+
   /** A number as JSON writes it, rounded to the nearest double. */
   number(start: number): number {
     const { bytes, view } = this;

@@ -7,7 +7,7 @@ import { type DateOrder, withStamps } from '../../../sources/time/stamps.js';
 import { type Transition, wallRangeOf, withinTransitions, ZoneOffsets } from '../../../sources/time/zone.js';
 
 /** A logger whose clock was never set writes 1970 or 1980. Believing it would spread a counter's rise over decades. */
-const FIRST_YEAR_OF_SET_CLOCK = 1990;
+export const FIRST_YEAR_OF_SET_CLOCK = 1990;
 const [MINUTE_US, HOUR_US, DAY_US] = [60e6, 3600e6, 86_400e6];
 
 /** What the stamps of a group of files have in common. */

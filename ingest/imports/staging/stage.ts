@@ -2,16 +2,18 @@ import { groupBy } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
 import { withThousands } from '../../../common/text.js';
 import type { Session } from '../../../lake/duck.js';
+import type { RowBatch } from '../../../lake/parquet/row-group.js';
 import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import type { HomeConfig } from '../../../schemas/config/home.js';
 import type { Shift } from '../../../schemas/imports/corrections.js';
 import type { Channel } from '../../../schemas/imports/mapping.js';
+import { type PlainLog, readPlainLog } from '../../../sources/imports/plain-log.js';
 import type { Plan } from '../../../sources/imports/plan.js';
 import { settleDateOrder } from '../../../sources/time/date-order.js';
 import type { DateOrder } from '../../../sources/time/stamps.js';
 import { CellTable } from './cell-table.js';
 import { placeInTime, type StampRules } from './instants.js';
-import { TELEMETRY_COLUMNS } from './plain-logs.js';
+import { instantsOf, type PlacedLog, TELEMETRY_COLUMNS, telemetryOf, valuesOf } from './plain-logs.js';
 import { shiftUsOf } from './shifts.js';
 
 /** What a file's cells show once their stamps are read. */
@@ -35,10 +37,13 @@ export interface StagedFile extends Review {
   order?: DateOrder | undefined;
 }
 
-/** Parenthesised queries with the columns of `imported_values` and of `inverter_readings`, less `home_id`. */
+/** Rows as a parenthesised query, or as columns in memory. */
+export type Rows = RawSql | RowBatch;
+
+/** The rows of `imported_values` and of `inverter_readings`, less `home_id`. */
 export interface StagedRows {
-  values: RawSql;
-  telemetry: RawSql | undefined;
+  values: Rows[];
+  telemetry: Rows[];
 }
 
 export interface Staged extends StagedRows {
@@ -64,8 +69,8 @@ export class StagingArea {
   private readonly entries: Entry[] = [];
   private readonly failures: Staged['failures'] = [];
   private hasTelemetry = false;
-  /** Above 1 for the plain lines of a large file, whose part is staged alone. */
-  private valuesPerRow = 1;
+  /** The files that need no query. They are not among the entries. */
+  private readonly plainLogs: { file: StagedFile; log: PlacedLog }[] = [];
 
   private constructor(
     private readonly session: Session,
@@ -89,28 +94,55 @@ export class StagingArea {
       hasEndStamps: plan?.clock.endStampOf !== undefined,
     };
     const channels = plan?.channels.map(({ channel }) => channel) ?? [];
-    if (plan?.table.plainLog) this.valuesPerRow = channels.length;
-    const isUnordered = plan && this.cells.add(id, plan);
-    const head = isUnordered ? plan.table.above.map(({ cells }) => cells.join(' ')).join('\n') : undefined;
     const format = plan?.format ?? 'empty';
-    this.entries.push({
-      id,
-      name,
-      format,
-      channels,
-      firstAt: null,
-      lastAt: null,
-      cellCount: 0,
-      badCount: 0,
-      rules,
-      shifts,
-      head,
+    const file = { id, name, format, channels, firstAt: null, lastAt: null, cellCount: 0, badCount: 0 };
+    if (plan?.table.plainLog) this.addPlain({ ...file, rules, shifts }, plan.table.plainLog);
+    else {
+      const isUnordered = plan && this.cells.add(id, plan);
+      const head = isUnordered ? plan.table.above.map(({ cells }) => cells.join(' ')).join('\n') : undefined;
+      this.entries.push({ ...file, rules, shifts, head });
+    }
+  }
+
+  private addPlain(entry: Entry, plainLog: PlainLog): void {
+    const { rules, shifts, head, ...file } = entry;
+    const lines = readPlainLog(plainLog);
+    const instantsUs = shifts.length === 0 ? instantsOf(lines, rules.timezone) : undefined;
+    if (!instantsUs) {
+      this.cells.addPlain(file.id, plainLog.text, lines);
+      this.entries.push(entry);
+      return;
+    }
+    let [firstUs, lastUs] = [Number.POSITIVE_INFINITY, 0];
+    for (const atUs of instantsUs) {
+      firstUs = Math.min(firstUs, atUs);
+      lastUs = Math.max(lastUs, atUs);
+    }
+    const [firstAt, lastAt, endsAt] = [firstUs, lastUs, instantsUs.at(-1) ?? 0].map((us) => new Date(us / 1000)) as [
+      Date,
+      Date,
+      Date,
+    ];
+    this.plainLogs.push({
+      file: { ...file, firstAt, lastAt, endsAt, cellCount: instantsUs.length * lines.values.length },
+      log: { ...lines, fileId: file.id, firstLine: 1 + this.place.lineShift, instantsUs },
     });
   }
 
   /** `check` throws what refuses a file. */
   async finish(check: (file: StagedFile) => void): Promise<Staged> {
-    const query = await this.cells.close();
+    const query = this.cells.close();
+    const logs = this.plainLogs.map(({ log }) => log);
+    const queried = this.entries.length === 0 && logs.length > 0 ? undefined : await this.query(query, check);
+    return {
+      files: [...this.plainLogs.map(({ file }) => file), ...(queried?.files ?? [])],
+      failures: this.failures,
+      values: [valuesOf(logs) ?? [], queried?.values ?? []].flat(),
+      telemetry: [telemetryOf(logs) ?? [], queried?.telemetry ?? []].flat(),
+    };
+  }
+
+  private async query(query: RawSql, check: (file: StagedFile) => void): Promise<Omit<Staged, 'failures'>> {
     // The cells are scanned for each set of rules and each file of unordered dates, so store them if that is often.
     const scans = new Set(this.entries.map(({ id, head, rules }) => (head === undefined ? JSON.stringify(rules) : id)));
     const cells = scans.size > 1 ? await this.session.materialize(sql`FROM ${query}`) : query;
@@ -126,20 +158,19 @@ export class StagingArea {
     await this.review(placed, check);
     const shiftUs = shiftUsOf(this.unfailed(), this.home.timezone);
     const common = sql`file::BIGINT AS file_id, line::BIGINT + ${this.place.lineShift} AS line, make_timestamptz(at_us + ${shiftUs}) AS "timestamp"`;
-    const value =
-      this.valuesPerRow > 1
-        ? sql`unnest(range(${this.valuesPerRow}))::INTEGER AS channel, unnest(line_values) AS value`
-        : sql`channel::INTEGER AS channel, value`;
     const rows = sql`${placed} WHERE ${isOneOf(this.unfailed())}`;
     return {
       files: this.unfailed().map(({ rules, shifts, head, ...file }) => ({ ...file, order: rules.order })),
-      failures: this.failures,
-      values: sql`(SELECT ${common}, ${value}, make_timestamptz(end_us + ${shiftUs}) AS end_timestamp,
+      values: [
+        sql`(SELECT ${common}, channel::INTEGER AS channel, value, make_timestamptz(end_us + ${shiftUs}) AS end_timestamp,
         coalesce(problem, stamp_problem) AS problem FROM ${rows})`,
+      ],
       telemetry: !this.hasTelemetry
-        ? undefined
-        : sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
+        ? []
+        : [
+            sql`(SELECT ${common}, ${TELEMETRY_COLUMNS.map(identifier)}
         FROM ${rows} AND temperature_c IS NOT NULL AND at_us IS NOT NULL)`,
+          ],
     };
   }
 
@@ -163,8 +194,8 @@ export class StagingArea {
   private async review(placed: RawSql, check: (file: StagedFile) => void): Promise<void> {
     const reviews = await this.session.rows<Review & { id: number }>(sql`
       SELECT file AS id, make_timestamptz(min(at_us)) AS "firstAt", make_timestamptz(max(at_us)) AS "lastAt",
-        make_timestamptz(arg_max(at_us, line)) AS "endsAt", ${this.valuesPerRow} * count(*) AS "cellCount",
-        ${this.valuesPerRow} * count(*) FILTER (is_bad) AS "badCount",
+        make_timestamptz(arg_max(at_us, line)) AS "endsAt", count(*) AS "cellCount",
+        count(*) FILTER (is_bad) AS "badCount",
         min(line) FILTER (is_bad) + ${this.place.lineShift} AS line,
         arg_min(coalesce(stamp_problem, problem), line) FILTER (is_bad) AS reason
       FROM (SELECT *, unreadable = 1 OR at_us IS NULL AS is_bad FROM ${placed}) GROUP BY file`);

@@ -1,10 +1,10 @@
 import { groupBy } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
-import type { RawSql } from '../../../lake/sql.js';
 import type { ImportMapping, Provenance } from '../../../schemas/imports/mapping.js';
 import { type CsvRow, headingKey } from '../../text/csv.js';
 import { LIMITS } from '../../text/limits.js';
 import { type StampForm, stampFormOf } from '../../time/stamp-text.js';
+import type { PlainLog } from '../plain-log.js';
 import { joinBlocks, splitAtHeaders } from './blocks.js';
 import { type Block, isNumber, type JoinedRow, type Sheet } from './sheet.js';
 import { unfoldStampsAcross } from './stamps-across.js';
@@ -28,28 +28,8 @@ export interface Table {
   headings: string[];
   rows: Row[];
   warning?: string | undefined;
-  /** Set when `rows` are only the first few, and DuckDB is to read the file. */
+  /** Set when `rows` are only the first few, and `readPlainLog` is to read the file. */
   plainLog?: PlainLog | undefined;
-}
-
-/** A file in which every line is a stamp and plain numbers, between commas. */
-export interface PlainLog {
-  shape: LogShape;
-  /** With no line end after the last line. */
-  text: string;
-  lineCount: number;
-}
-
-export interface LogShape {
-  width: number;
-  /** From the cells of a line, as text. */
-  columnsOf(cells: RawSql[]): {
-    stamp: RawSql | undefined;
-    /** One for each channel. */
-    values: (RawSql | undefined)[];
-    telemetry: (RawSql | undefined)[];
-    problem: RawSql;
-  };
 }
 
 const SAMPLE_ROWS = 2 * LIMITS.linesAboveHeader;

@@ -1,9 +1,9 @@
 // The headerless logs of solarmonj and jfy-monitor. Their power does not add up, so only their counter is read.
-import { joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import type { ImportMapping, Unit } from '../../../schemas/imports/mapping.js';
 import type { CsvRow } from '../../text/csv.js';
 import type { Sheet } from '../layout/sheet.js';
-import type { LogShape, Row, Table } from '../layout/table.js';
+import type { Row, Table } from '../layout/table.js';
+import type { LogShape } from '../plain-log.js';
 import type { Extent, Preset } from './preset.js';
 
 const HEADINGS = ['time', 'energy today', 'temperature', 'power', 'DC volts', 'amps', 'AC volts'];
@@ -60,13 +60,13 @@ function inverterLog(name: string, stampPattern: string, unit: Unit, places: Pla
 }
 
 function shapeOf(stampPattern: string, width: number, place: number[]): LogShape & { otherLine: RegExp } {
+  const [, counter = 0, ...telemetry] = place;
   return {
     width,
     otherLine: new RegExp(`(?:^|\\n)(?!${stampPattern}(?:,${PLAIN_NUMBER}){${width - 1}}(?:\\n|$))`),
-    columnsOf(cells: RawSql[]): ReturnType<LogShape['columnsOf']> {
-      const [stamp, value, ...telemetry] = place.map((index) => cells[index]);
-      return { stamp, values: [value], telemetry, problem: garbageInSql(cells) };
-    },
+    channels: [{ cells: [counter], isCounter: true }],
+    telemetry,
+    problemOf: garbageIn,
   };
 }
 
@@ -85,23 +85,18 @@ function firstRows(sheet: Sheet): CsvRow[] {
 function laidOut({ line, cells }: CsvRow, place: number[] | undefined): Row {
   if (!place)
     return { line, cells: cells.slice(0, 1), problem: `it has ${cells.length} cells: lines cut or run together` };
-  return { line, cells: place.map((index) => cells[index] ?? ''), problem: garbageIn(cells), isKnownFault: true };
+  const problem = garbageIn(
+    cells.map(Number),
+    cells.some((cell) => /e[-+]\d\d/.test(cell)),
+  );
+  return { line, cells: place.map((index) => cells[index] ?? ''), problem, isKnownFault: true };
 }
 
 /** The loggers write whatever is in their memory when the inverter does not answer. */
-function garbageIn(cells: string[]): string | undefined {
-  const temperatureC = Math.abs(Number(cells[1]));
-  if (temperatureC > HOTTEST_C || cells.some((cell) => /e[-+]\d\d/.test(cell))) return GARBAGE;
-  const isAllZero = temperatureC === 0 && cells.slice(1).every((cell) => Number(cell) === 0);
-  return isAllZero ? ALL_ZERO : undefined;
-}
-
-/** The same rule, for cells that are known to be plain numbers. */
-function garbageInSql([, ...numbers]: RawSql[]): RawSql {
-  const hasExponent = numbers.map((cell) => sql`contains(${cell}, 'e')`);
-  const isZero = numbers.map((cell) => sql`${cell}::DOUBLE = 0`);
-  return sql`CASE WHEN abs(${numbers[0]}::DOUBLE) > ${HOTTEST_C} OR ${joinSql(hasExponent, ' OR ')} THEN ${GARBAGE}
-    WHEN ${joinSql(isZero, ' AND ')} THEN ${ALL_ZERO} END`;
+function garbageIn(numbers: ArrayLike<number>, hasExponent: boolean): string | undefined {
+  if (hasExponent || Math.abs(numbers[1] as number) > HOTTEST_C) return GARBAGE;
+  for (let cell = 1; cell < numbers.length; cell++) if (numbers[cell] !== 0) return undefined;
+  return ALL_ZERO;
 }
 
 export const solarmonj = inverterLog('solarmonj', '1\\d{9}(?:\\.0)?', 'kWh', { 9: [0, 7, 1, 4, 5, 6, 8] });

@@ -1,4 +1,5 @@
 // A large file is decided from a sample and read in parts. Here "large" is a few kilobytes.
+import fc from 'fast-check';
 import { afterEach, expect, it } from 'vitest';
 import { importedValues } from '../../../schemas/tables/imports.js';
 import { PART_SIZE } from '../../../sources/imports/parts.js';
@@ -51,6 +52,37 @@ it('gives the same tables in parts as whole', async () => {
     { line: 102, text: `${autumn[100]},oops,10,5` },
   ]);
   expect((await (await parted.lake.table(importedValues)).files()).length).toBeGreaterThan(5);
+});
+
+it('reads plain parts as the general reader does, whatever their stamps and numbers', async () => {
+  const iso = (ms: number) => new Date(ms).toISOString();
+  const forms = [
+    (ms) => CLOCK.format(ms),
+    (ms) => CLOCK.format(ms).slice(0, 16),
+    (ms) => `${CLOCK.format(ms).replace(' ', 'T')}.999999`,
+    (ms) => iso(ms + 7),
+    (ms) => `${iso(ms + 330 * 60_000).slice(0, 16)}+05:30`,
+    (ms) => `${ms / 1000}`,
+  ];
+  const cell = fc.constantFrom('', '0', '-0', '007', '12.5', '0.1234567890123456789', '123.45678901234567');
+  const cells = fc.sample(fc.tuple(cell, cell, cell), { seed: 11, numRuns: 300 });
+  const texts = forms.map((form, file) => {
+    // Hours around the night in which the clocks go forward, and one stamp that is no time.
+    const stampAt = (hour: number) => (hour === 40 ? '2024-02-30 10:00' : form(Date.UTC(2024, 2, 22, hour)));
+    const rows = cells.map((own, hour) => [stampAt(hour), ...own, hour < 150 ? '' : file].join());
+    return [`${file}.csv`, lines('Time,A,B,C,D', rows)];
+  });
+  const column = ['A=solar:energy:Wh', 'B=home:energy:Wh', 'C=home:energy:Wh', 'D=grid-import:lifetime:Wh'];
+  const imports = [[exported(Object.fromEntries(texts)), { column }]];
+  const valuesOf = async () => {
+    const project = await openProject({ homes: [{ id: 1, timezone: 'Europe/Berlin' }] });
+    expect((await importInto(project, imports, { rawOnly: true })).failures).toEqual([]);
+    return project.query('FROM {imported_values} ORDER BY ALL');
+  };
+  const whole = await valuesOf();
+  expect(whole).toHaveLength(forms.length * 300 * 3);
+  Object.assign(PART_SIZE, { bytes: 2500, largestWholeFileBytes: 4000 });
+  expect(await valuesOf()).toEqual(whole);
 });
 
 it('samples the lines at which a column first shows something new', async () => {

@@ -1,4 +1,4 @@
-// DuckDB reads a log whose lines all have one plain shape. A blank line sends the same log through the general reader.
+// A log whose lines all have one plain shape has a reader of its own. A blank line sends the same log through the general reader.
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { planFile } from '../../../sources/imports/plan.js';
