@@ -13,12 +13,16 @@ const JITTER = 1.5;
  */
 const HOLD_MS = { idle: MS_PER_DAY, onChange: 12 * MS_PER_HOUR, sun: 6 * MS_PER_HOUR, polled: MS_PER_HOUR };
 
-/** `silencesMs` are the times at which a long silence of all the file's columns begins, in a log written on change. */
+/**
+ * `silencesMs` are the times at which a long silence of all the file's columns begins, in a log written on change.
+ * With `wholeDays`, the readings of other days are only those near midnight.
+ */
 export function measureIntervals(
   column: Reading[],
   habits: ColumnHabits,
   silencesMs: number[] | undefined,
   calendar: Calendar,
+  wholeDays = { first: Number.NEGATIVE_INFINITY, last: Number.POSITIVE_INFINITY },
 ): void {
   const channel = column[0]?.channel;
   if (!channel) return;
@@ -29,7 +33,8 @@ export function measureIntervals(
   const gapsMs = new Float64Array(readings.length).fill(Number.POSITIVE_INFINITY);
   for (let next = 1; next < readings.length; next++)
     gapsMs[next - 1] = Math.abs((readings[next] as Reading).atMs - (readings[next - 1] as Reading).atMs);
-  const stepsMs = stepsOf(readings, gapsMs, habits, calendar);
+  const firstDay = Math.min(Math.max(calendar.dayOf((readings[0] as Reading).atMs), wholeDays.first), wholeDays.last);
+  const stepsMs = stepsOf(channel, gapsMs, habits, firstDay);
   const reach = statedStepMs(channel) ? 1.1 : JITTER;
   const holdMs = holdOf(channel, habits, silencesMs);
   for (let index = 0; index < readings.length; index++) {
@@ -83,15 +88,14 @@ function noteGap(reading: Reading, next: Reading | undefined): void {
 }
 
 /** The file's step at each reading, or zero. It may change within a file: three similar gaps in a row set a new one. */
-function stepsOf(readings: Reading[], gapsMs: Float64Array, habits: ColumnHabits, calendar: Calendar): Float64Array {
-  const { channel } = readings[0] as Reading;
+function stepsOf(channel: FileChannel, gapsMs: Float64Array, habits: ColumnHabits, firstDay: number): Float64Array {
   const statedMs = statedStepMs(channel);
-  if (statedMs) return new Float64Array(readings.length).fill(statedMs);
+  if (statedMs) return new Float64Array(gapsMs.length).fill(statedMs);
   const stepBefore = (day: number): number | undefined =>
     channel.stamp === 'end'
       ? habits.steps.find(([other]) => other > day)?.[1]
       : habits.steps.findLast(([other]) => other < day)?.[1];
-  let stepMs = stepBefore(calendar.dayOf((readings[0] as Reading).atMs)) ?? habits.usualStepMs;
+  let stepMs = stepBefore(firstDay) ?? habits.usualStepMs;
   const stepsMs = new Float64Array(gapsMs.length);
   for (let index = 0; index < gapsMs.length; index++) {
     const gapMs = gapsMs[index] as number;

@@ -3,7 +3,7 @@ import type { Calendar } from '../energy/calendar.js';
 import type { Period } from '../energy/reading.js';
 
 /** The values that are in memory at once, unless one day has more, and the days that are written at once. */
-export const PIECE_SIZE = { values: 120_000, days: 400 };
+export const PIECE_SIZE = { values: 100_000, days: 400 };
 
 /** No rule that is applied to full readings looks further from a day than both of these. */
 const REACH = { days: 2, readings: 6 };

@@ -1,6 +1,6 @@
 // How the channels of all of a home's files belong together. It follows from the files' surveys, with no value read.
 import { groupBy } from '../../../common/collections.js';
-import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR, MS_PER_MINUTE } from '../../../common/dates.js';
 import { type Flow, flowsOf, isTwoWay, METERS, STATE_OF_CHARGE, signOf } from '../../../schemas/flows.js';
 import { WHOLE_HOME } from '../../../schemas/imports/devices.js';
 import type { Calendar } from '../energy/calendar.js';
@@ -22,6 +22,8 @@ export interface Column extends SurveyedColumn {
   lastDay: number;
   /** 1 where no reading is long, so that nothing reaches further than from the next day. */
   reachDays: 1 | undefined;
+  /** It has a regular step of a minute or less throughout. */
+  isDense: boolean;
 }
 
 /** What is worked on together: the channels of one meter's flows or, with no flows, the batteries' states of charge. */
@@ -98,6 +100,16 @@ function surveyedColumns(ofFile: FileChannel[], { columns, silencesMs }: FileSur
     const stepsMs = habits ? [habits.usualStepMs, habits.longestStatedMs, ...habits.steps.map(([, ms]) => ms)] : [];
     const reach = Math.ceil((STEP_MARGIN * Math.max(1, ...stepsMs)) / MS_PER_DAY);
     const reachDays = habits?.isRegular && Math.max(...stepsMs) <= MS_PER_HOUR ? (1 as const) : undefined;
-    return { channels, days, reachDays, habits, silencesMs, firstDay: first[0] - reach, lastDay: last[0] + reach };
+    const isDense = reachDays === 1 && Math.max(...stepsMs) <= MS_PER_MINUTE;
+    return {
+      channels,
+      days,
+      reachDays,
+      isDense,
+      habits,
+      silencesMs,
+      firstDay: first[0] - reach,
+      lastDay: last[0] + reach,
+    };
   });
 }

@@ -1,6 +1,6 @@
 // The third pass: the energy of a few days, from their readings and those around them.
 import { entryOf } from '../../../common/collections.js';
-import { MS_PER_DAY } from '../../../common/dates.js';
+import { MS_PER_DAY, MS_PER_HOUR } from '../../../common/dates.js';
 import type { Session } from '../../../lake/duck.js';
 import { BALANCED_FLOWS, type Flow, signOf } from '../../../schemas/flows.js';
 import { Lines } from '../energy/accounts.js';
@@ -19,7 +19,10 @@ import { daysAround, daysFrom, periodOfDays, periodsOfDays } from './days.js';
 import { type Column, isOfCounter, type Meter } from './meters.js';
 import type { SpanSeries, Spans } from './spans.js';
 import type { JudgedCounter } from './survey-counters.js';
-import { type ValueSource, withReadings } from './values.js';
+import { lendReadings, type ValueSource } from './values.js';
+
+/** Of the days on either side, dense columns need only this much: their summaries say what step those days hand on. */
+const DENSE_MARGIN_MS = MS_PER_HOUR;
 
 export interface PieceContext {
   source: ValueSource;
@@ -64,6 +67,8 @@ interface Need {
   counters: Counter[];
   channels: Map<FileChannel, Period>;
   days: Set<number>;
+  /** Its columns are all dense and of one file, so only `DENSE_MARGIN_MS` of the other days is read. */
+  isDense: boolean;
 }
 
 export class Piece {
@@ -86,24 +91,33 @@ export class Piece {
     const { source, calendar } = this.context;
     const needs = meters.map((meter) => this.neededOf(meter)).filter(({ channels }) => channels.size > 0);
     const channels = new Map(needs.flatMap((need) => [...need.channels]));
-    const periods = periodsOfDays(
-      needs.flatMap(({ days }) => [...days]),
-      calendar,
-    );
-    await withReadings(session, source, { channels, periods }, () => {
+    const periods = needs.every(({ isDense }) => isDense)
+      ? [this.densePeriod()]
+      : periodsOfDays(
+          needs.flatMap(({ days }) => [...days]),
+          calendar,
+        );
+    const work = (): void => {
       for (const need of needs) this.deriveMeter(need);
-    });
+    };
+    await lendReadings(session, source, [{ channels, periods, work }]);
+  }
+
+  private densePeriod(): Period {
+    const { fromMs, toMs } = periodOfDays(this.first, this.last, this.context.calendar);
+    return { fromMs: fromMs - DENSE_MARGIN_MS, toMs: toMs + DENSE_MARGIN_MS };
   }
 
   /** A meter's flows are derived together, so that a signed column can feed both. */
-  private deriveMeter({ meter, columns, counters }: Need): void {
+  private deriveMeter({ meter, columns, counters, isDense }: Need): void {
     const { calendar, judged } = this.context;
     const present = meter.columns.flatMap((column) => column.channels).filter(({ readings }) => readings.length > 0);
+    const wholeDays = isDense ? { first: this.first, last: this.last } : undefined;
     if (meter.flows.length === 0) keepLevels(present, calendar, this.keeperOf(LEVEL_FLOW));
     else {
       for (const channel of present) strikeOut(channel, calendar);
       for (const { channels, habits, silencesMs } of columns)
-        if (habits) measureIntervals(readingsOf(channels), habits, silencesMs, calendar);
+        if (habits) measureIntervals(readingsOf(channels), habits, silencesMs, calendar, wholeDays);
       replaceEarlierVersions(present);
       for (const counter of counters)
         measureReadings(counter, (judged.get(counter) as JudgedCounter).judgement, calendar);
@@ -136,7 +150,10 @@ export class Piece {
     // Most of a counter's files lie elsewhere, and naming them all would make the query slow.
     for (const column of meter.columns.filter(isOfCounter))
       if (!column.days.some(([day]) => days.has(day))) for (const channel of column.channels) channels.delete(channel);
-    return { meter, columns, counters, channels, days };
+    const isOneFile = new Set([...channels.keys()].map(({ fileId }) => fileId)).size === 1;
+    const isDense = isOneFile && counters.length === 0 && columns.every((column) => column.isDense);
+    if (isDense) for (const channel of channels.keys()) channels.set(channel, this.densePeriod());
+    return { meter, columns, counters, channels, days, isDense };
   }
 
   private resolve({ flows, connections, mixedFlows }: Meter, channels: FileChannel[]): void {

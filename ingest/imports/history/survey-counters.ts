@@ -11,7 +11,7 @@ import type { FileChannel } from '../energy/reading.js';
 import { cutIntoPieces, daysFrom, inOrder, periodOfDays } from './days.js';
 import { type Column, isOfCounter, type Meter } from './meters.js';
 import type { Shelf } from './summaries.js';
-import { type ValueSource, withReadings } from './values.js';
+import { type Loan, lendReadings, type ValueSource } from './values.js';
 
 /** By the counter's name. */
 export type Outlines = Record<string, DayOutline>;
@@ -51,10 +51,14 @@ export async function judgeCounters(
 
   outlines.keepOnly((day) => inputs.has(day));
   const outdated = [...inputs].flatMap(([day, own]) => (outlines.has(day, own) ? [] : day));
-  for (const days of cutIntoPieces(outdated, (day) => sumOf(counts.get(day) ?? [], (count) => count))) {
-    const found = await outlineDays(session, { days, counters, columns }, survey);
-    for (const day of days) outlines.set(day, inputs.get(day) as string, found.get(day) ?? {});
-  }
+  const found = new Map<number, Outlines>();
+  const pieces = cutIntoPieces(outdated, (day) => sumOf(counts.get(day) ?? [], (count) => count));
+  await lendReadings(
+    session,
+    survey.source,
+    pieces.map((days) => outlining({ days, counters, columns }, calendar, found)),
+  );
+  for (const day of outdated) outlines.set(day, inputs.get(day) as string, found.get(day) ?? {});
   const all = outlines.all();
   const judge = (counter: Counter, days: Map<number, string>): JudgedCounter => {
     const own = all.flatMap(([day, { [counter.name]: outline }]) => (outline ? [[day, outline] as const] : []));
@@ -83,24 +87,23 @@ function inputsByDay(
   return inputs;
 }
 
-async function outlineDays(
-  session: Session,
+/** Adds the outlines of these days to `found`. */
+function outlining(
   { days, counters, columns }: { days: number[]; counters: Counter[]; columns: Column[] },
-  { source, calendar }: CounterSurvey,
-): Promise<Map<number, Outlines>> {
+  calendar: Calendar,
+  found: Map<number, Outlines>,
+): Loan {
   const [first, last] = [days[0] as number, days.at(-1) as number];
   const period = periodOfDays(first, last, calendar);
   const present = columns.filter(({ firstDay, lastDay }) => firstDay <= last && lastDay >= first);
   const channels = present.flatMap((column) => column.channels);
-  const wanted = { channels: new Map(channels.map((channel) => [channel, period])), periods: [period] };
-  return withReadings(session, source, wanted, () => {
+  const work = (): void => {
     for (const channel of channels) strikeOut(channel, calendar);
     replaceEarlierVersions(channels);
-    const found = new Map<number, Outlines>();
     for (const counter of counters) {
       for (const [day, readings] of calendar.byDay(seriesOf(counter)))
         entryOf(found, day, (): Outlines => ({}))[counter.name] = outlineOf(readings, counter, calendar);
     }
-    return found;
-  });
+  };
+  return { channels: new Map(channels.map((channel) => [channel, period])), periods: [period], work };
 }

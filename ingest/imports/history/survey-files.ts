@@ -9,7 +9,7 @@ import { type ColumnHabits, ColumnSurvey } from '../energy/column-habits.js';
 import { strikeOut } from '../energy/corrections.js';
 import { distinctInTime, type FileChannel, isCounter, type Period, readingsOf } from '../energy/reading.js';
 import { cutIntoPieces, type DayCounts } from './days.js';
-import { type ValueSource, withReadings } from './values.js';
+import { type Loan, lendReadings, type ValueSource } from './values.js';
 
 /** A logger that writes nothing at all for longer than this may have been off. */
 const LONGEST_SILENCE_MS = 3 * MS_PER_HOUR;
@@ -58,14 +58,16 @@ export async function surveyFiles(
   const byDay = groupBy(counts, ({ day }) => day ?? NO_DAY);
   if (byDay.delete(NO_DAY)) await addUnplaced(session, values, surveyors);
   const countOn = (day: number): number => byDay.get(day)?.reduce((sum, { count }) => sum + count, 0) ?? 0;
-  for (const days of cutIntoPieces(byDay.keys(), countOn)) {
+  const loans = cutIntoPieces(byDay.keys(), countOn).map((days): Loan => {
     const period = { fromMs: (days[0] as number) * MS_PER_DAY, toMs: ((days.at(-1) as number) + 1) * MS_PER_DAY };
     const ids = [...new Set(days.flatMap((day) => byDay.get(day)?.map(({ id }) => id) ?? []))];
     const channels = new Map(ids.flatMap((id) => files.get(id)?.map((channel) => [channel, period] as const) ?? []));
-    await withReadings(session, source, { channels, periods: [period] }, () => {
+    const work = (): void => {
       for (const id of ids) surveyors.get(id)?.takeReadings();
-    });
-  }
+    };
+    return { channels, periods: [period], work };
+  });
+  await lendReadings(session, source, loans);
   return new Map([...surveyors].map(([id, surveyor]) => [id, surveyor.finish()]));
 }
 

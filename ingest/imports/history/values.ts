@@ -1,4 +1,4 @@
-import type { DuckDBDataChunk, DuckDBVector } from '@duckdb/node-api';
+import type { DuckDBDataChunk, DuckDBMaterializedResult, DuckDBVector } from '@duckdb/node-api';
 import bindings from '@duckdb/node-bindings';
 import { entryOf } from '../../../common/collections.js';
 import type { Session } from '../../../lake/duck.js';
@@ -22,43 +22,67 @@ const NUMBERS = [
 
 const pools = new WeakMap<ValueSource, ReadingPool>();
 
-/**
- * Lends `work` the channels' readings in these periods, each of which ends just before its `toMs`. `channels` narrows
- * the time for each. `work` must keep none of them, since the next call uses the same objects.
- */
-export async function withReadings<T>(
-  session: Session,
-  source: ValueSource,
-  { channels, periods }: { channels: Map<FileChannel, Period>; periods: Period[] },
-  work: () => T,
-): Promise<T> {
-  const byFile = new Map<number, [FileChannel, Period][]>();
-  for (const entry of channels) entryOf(byFile, entry[0].fileId, () => [])[entry[0].index] = entry;
+/** Work on the channels' readings in these periods, each of which ends just before its `toMs`. */
+export interface Loan {
+  /** Each channel's own period narrows the time further. */
+  channels: Map<FileChannel, Period>;
+  periods: Period[];
+  /** It must keep none of the readings, since the next loan uses the same objects. */
+  work(): void;
+}
+
+/** Lends the readings to each in turn, while DuckDB fetches those of the next. */
+export async function lendReadings(session: Session, source: ValueSource, loans: Loan[]): Promise<void> {
+  const pool = pools.get(source) ?? new ReadingPool();
+  pools.set(source, pool);
+  const wanted = loans.filter(({ channels, periods }) => channels.size > 0 && periods.length > 0);
+  const fetch = (query: RawSql): Promise<DuckDBMaterializedResult> => {
+    const result = session.result(query);
+    // It may fail before it is awaited.
+    result.catch(() => {});
+    return result;
+  };
+  let fetching = wanted[0] && fetch(await queryOf(session, source, wanted[0]));
+  try {
+    for (const [index, { channels, work }] of wanted.entries()) {
+      const next = wanted[index + 1];
+      const nextQuery = next && (await queryOf(session, source, next));
+      let result = await fetching;
+      fetching = nextQuery && fetch(nextQuery);
+      // Nothing is awaited during a loan, so other sessions may use the same channels and pool.
+      try {
+        addResult(result as DuckDBMaterializedResult, channels, pool);
+        result = undefined;
+        work();
+      } finally {
+        pool.takeBackAll();
+        for (const channel of channels.keys()) Object.assign(channel, { readings: [], notes: [] });
+      }
+      freeResults();
+    }
+  } finally {
+    await fetching?.catch(() => {});
+  }
+}
+
+async function queryOf(session: Session, source: ValueSource, { channels, periods }: Loan): Promise<RawSql> {
+  const fileIds = new Set([...channels.keys()].map(({ fileId }) => fileId));
   const indexes = new Set([...channels.keys()].map(({ index }) => index));
   const scans: RawSql[] = [];
-  for (const period of channels.size > 0 ? periods : []) {
+  for (const period of periods) {
     scans.push(sql`
       SELECT ${NUMBERS.map((number) => sql`coalesce(${number}::DOUBLE, 'nan')`)}, problem
       FROM ${await source(session, period)}
       WHERE "timestamp" >= make_timestamptz(${period.fromMs * 1000}) AND "timestamp" < make_timestamptz(${period.toMs * 1000})
-        AND file_id IN (${[...byFile.keys()]}) AND channel IN (${[...indexes]})`);
+        AND file_id IN (${[...fileIds]}) AND channel IN (${[...indexes]})`);
   }
-  const pool = pools.get(source) ?? new ReadingPool();
-  pools.set(source, pool);
-  let result = scans.length > 0 ? await session.result(joinSql(scans, ' UNION ALL ')) : undefined;
-  // Nothing is awaited from here on, so other pieces may be fetched meanwhile.
-  try {
-    for (let index = 0; result && index < result.chunkCount; index++) addReadings(result.getChunk(index), byFile, pool);
-    result = undefined;
-    return work();
-  } finally {
-    pool.takeBackAll();
-    for (const channel of channels.keys()) {
-      channel.readings = [];
-      channel.notes = [];
-    }
-    freeResults();
-  }
+  return joinSql(scans, ' UNION ALL ');
+}
+
+function addResult(result: DuckDBMaterializedResult, channels: Loan['channels'], pool: ReadingPool): void {
+  const byFile = new Map<number, [FileChannel, Period][]>();
+  for (const entry of channels) entryOf(byFile, entry[0].fileId, () => [])[entry[0].index] = entry;
+  for (let index = 0; index < result.chunkCount; index++) addReadings(result.getChunk(index), byFile, pool);
 }
 
 export function freeReadings(source: ValueSource): void {

@@ -2,7 +2,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, it } from 'vitest';
 import { PIECE_SIZE } from '../../../ingest/imports/history/days.js';
-import { exported, importInto } from '../../support/imports.js';
+import { exported, importInto, lines } from '../../support/imports.js';
 import { openProject } from '../../support/project.js';
 import { randomExports } from '../../support/random-exports.js';
 
@@ -75,4 +75,31 @@ it.each(seeds)('file by file and day by day, home %i gets the tables of one impo
   const shapes = JSON.stringify(kept.map(({ shape }) => shape));
   expect(expected.load_days.length).toBeGreaterThan(0);
   for (const table of Object.keys(expected)) expect(found[table], `${table} of ${shapes}`).toEqual(expected[table]);
+});
+
+it('gives a dense log the same tables day by day as at once, whatever its step does around midnight', async () => {
+  // Each stretch has a step and a length in seconds. Some are too short to set a step, and some are silences.
+  const stretch = fc.tuple(fc.constantFrom(20, 45, 60, 60), fc.constantFrom(50, 400, 3000, 9000), fc.nat(9000));
+  const logs = fc.sample(fc.array(stretch, { minLength: 40, maxLength: 40 }), { seed: 3, numRuns: 2 });
+  for (const [index, stretches] of logs.entries()) {
+    const rows: string[] = [];
+    let second = 0;
+    for (const [step, length, silence] of stretches) {
+      for (const end = second + length; second < end; second += step)
+        rows.push(`${new Date(Date.UTC(2025, 5, 1, 22) + second * 1000).toISOString()},${100 + (second % 977)}`);
+      second += silence % 2 ? 0 : silence;
+      // Only the hours around midnight matter.
+      if (second % 86_400 > 4 * 3600) second += 86_400 - (second % 86_400);
+    }
+    const flags = { column: ['P=home:power:W'], stamp: index ? 'end' : 'start' };
+    const imports = [[exported({ 'dense.csv': lines('time,P', rows) }), flags]];
+    const contents = [];
+    for (const days of [USUAL_SIZE.days, 1]) {
+      Object.assign(PIECE_SIZE, { days });
+      const project = await openProject({ homes: [{ id: 1, timezone: 'UTC' }] });
+      expect((await importInto(project, imports, { rawOnly: true })).failures).toEqual([]);
+      contents.push(await project.contents());
+    }
+    expect(contents[1]).toEqual(contents[0]);
+  }
 });
