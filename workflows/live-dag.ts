@@ -1,4 +1,4 @@
-import { type LocalDate, MS_PER_MINUTE } from '../common/dates.js';
+import { type LocalDate, MS_PER_HOUR } from '../common/dates.js';
 import { messageOf } from '../common/errors.js';
 import { needsCreating, type RunTask, type TaskInput, type TaskSummary } from './runtime.js';
 import { type FeedRuntime, repeatBatches } from './stream-dag.js';
@@ -6,7 +6,7 @@ import { type FeedRuntime, repeatBatches } from './stream-dag.js';
 /** How often readings that need no acknowledgement are written, and the config and the quiet sources are looked at. */
 const LOOK_MS = 5000;
 /** While readings keep coming, one load in this time does all of an import's bookkeeping. */
-const LONGEST_AHEAD_MS = 15 * MS_PER_MINUTE;
+const LONGEST_AHEAD_MS = MS_PER_HOUR;
 /** An import's warnings about one line, such as a counter's jump. The others hold counts that change with each batch. */
 const ABOUT_A_LINE = /, line \d+ \(/;
 

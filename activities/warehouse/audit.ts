@@ -11,6 +11,7 @@ import { warehouseSettings } from './settings.js';
 const CHECKS = checksOf(HOME_MODELS);
 /** Most audits are small queries, which DuckDB plans and runs on one thread. */
 const AUDITS_AT_ONCE = 3;
+const DAYS_OF_A_LARGE_BATCH = 100;
 /** Messages are cut to this length before they go into workflow history. */
 export const MAX_MESSAGE_CHARACTERS = 300;
 
@@ -37,6 +38,7 @@ export function createAuditTasks(dependencies: Dependencies): AuditTasks {
       const warnings = found.flat().filter(({ isBlocking }) => !isBlocking);
       const settings = input.settings ?? (await warehouseSettings(scope));
       await recordBuiltDays(batch, { settings, at: dependencies.now(), failures, warnings });
+      if (input.dates.length > DAYS_OF_A_LARGE_BATCH) await scope.lake.duck.giveBackMemory();
       if (failures.length > 0) {
         const reason = failures[0]?.message ?? '';
         const dates = firstOfEachDay(failures).map(({ date }) => date);

@@ -21,7 +21,7 @@ import { addWeekOfSnapshots } from './stream/snapshots.js';
 
 const STEP_MS = 10_000;
 const BATCH_MS = 85_000;
-/** Three repeats take in a thinning of the snapshots, and a load that does all the bookkeeping. */
+/** Three repeats take in a thinning of the snapshots. */
 const LOADS_PER_REPEAT = 4;
 /** The first loads also make the tables, or take in the day so far. */
 const WARM_UP_LOADS = 2;

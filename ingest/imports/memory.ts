@@ -11,7 +11,7 @@ let collectGarbage: NodeJS.GCFunction | undefined;
  * judged. The settings last for the rest of the process.
  */
 export async function keepMemoryTight({ lake, session }: HomeScope): Promise<void> {
-  setFlagsFromString('--heap-growing-percent=40');
+  setFlagsFromString('--heap-growing-percent=70');
   setFlagsFromString('--expose-gc');
   collectGarbage = runInNewContext('gc');
   collectGarbage?.();

@@ -15,7 +15,8 @@ const NOVEL_STRETCH_BYTES = 16 * KIB;
 /** A column with more kinds of cell than this holds free text. */
 const MOST_KINDS = 64;
 const BLOCK_BYTES = 1024 * KIB;
-const DELIMITERS = [...',;\t|'].map((mark) => mark.charCodeAt(0));
+/** 1 for each byte that ends a cell. */
+const ENDS_CELL = new Uint8Array(256).map((_, byte) => Number(',;\t|\n'.includes(String.fromCharCode(byte))));
 const [ZERO, NINE, LETTER_A, MINUS] = [...'09A-'].map((mark) => mark.charCodeAt(0)) as [number, number, number, number];
 
 export function bytesOf(buffer: Buffer): Bytes {
@@ -43,16 +44,16 @@ export async function* blocksOf(bytes: Bytes, size = BLOCK_BYTES): AsyncGenerato
 export async function sampleOf(bytes: Bytes): Promise<Buffer> {
   const { count, bytes: longBytes } = LONG_STRETCHES;
   const longStarts = Array.from({ length: count }, (_, index) => (index * (bytes.length - longBytes)) / (count - 1));
-  const kinds: Set<number>[] = [];
+  const kinds = new Kinds();
   const sample: Buffer[] = [];
   let wantedUpTo = 0;
   for await (const [offset, block] of blocksOf(bytes)) {
     const taken: Buffer[] = [];
     for (let start = 0, end = 0; start < block.length; start = end) {
-      end = block.indexOf(LINE_FEED, start) + 1 || block.length;
+      end = kinds.readLine(block, start);
       if (offset + end > (longStarts[0] ?? Number.POSITIVE_INFINITY))
         wantedUpTo = Math.max(wantedUpTo, (longStarts.shift() as number) + longBytes);
-      if (isNovel(block, start, end, kinds)) wantedUpTo = Math.max(wantedUpTo, offset + start + NOVEL_STRETCH_BYTES);
+      if (kinds.wasNovel) wantedUpTo = Math.max(wantedUpTo, offset + start + NOVEL_STRETCH_BYTES);
       if (offset + start < wantedUpTo) taken.push(block.subarray(start, end));
     }
     sample.push(Buffer.concat(taken));
@@ -61,25 +62,37 @@ export async function sampleOf(bytes: Bytes): Promise<Buffer> {
 }
 
 /** A cell that starts with a letter is of its own kind. Any other is blank, zero, negative or just a number or stamp. */
-function isNovel(block: Buffer, start: number, end: number, kinds: Set<number>[]): boolean {
-  let isNew = false;
-  for (let at = start, column = 0; at < end; column++, at++) {
-    let [kind, isText] = [0, false];
-    for (let byte = block[at] as number; at < end && !isDelimiter(byte); byte = block[++at] as number) {
-      isText ||= kind === 0 && byte >= LETTER_A;
-      if (isText) kind = (Math.imul(kind, 31) + byte) & 0xfffffff;
-      else if (byte >= ZERO && byte <= NINE) kind |= byte === ZERO ? 1 : 3;
-      else if (byte === MINUS && kind === 0) kind = 4;
-    }
-    kinds[column] ??= new Set();
-    const seen = kinds[column] as Set<number>;
-    if (seen.has(kind) || seen.size >= MOST_KINDS) continue;
-    seen.add(kind);
-    isNew = true;
-  }
-  return isNew;
-}
+class Kinds {
+  /** Whether the last line had a kind of cell that its column had not had. */
+  wasNovel = false;
+  private readonly seen: Set<number>[] = [];
+  /** Most cells are of the kind of the one above. */
+  private readonly above: number[] = [];
 
-function isDelimiter(byte: number): boolean {
-  return byte === DELIMITERS[0] || byte === DELIMITERS[1] || byte === DELIMITERS[2] || byte === DELIMITERS[3];
+  /** Returns where the next line starts. */
+  readLine(block: Buffer, start: number): number {
+    this.wasNovel = false;
+    for (let at = start, column = 0; ; column++, at++) {
+      let kind = 0;
+      let isText = false;
+      for (; at < block.length && !ENDS_CELL[block[at] as number]; at++) {
+        const byte = block[at] as number;
+        isText ||= kind === 0 && byte >= LETTER_A;
+        if (isText) kind = (Math.imul(kind, 31) + byte) & 0xfffffff;
+        else if (byte >= ZERO && byte <= NINE) kind |= byte === ZERO ? 1 : 3;
+        else if (byte === MINUS && kind === 0) kind = 4;
+      }
+      if (column === this.above.length || kind !== this.above[column]) this.add(column, kind);
+      if (at === block.length || block[at] === LINE_FEED) return Math.min(at + 1, block.length);
+    }
+  }
+
+  private add(column: number, kind: number): void {
+    this.above[column] = kind;
+    this.seen[column] ??= new Set();
+    const seen = this.seen[column];
+    if (seen.has(kind) || seen.size >= MOST_KINDS) return;
+    seen.add(kind);
+    this.wasNovel = true;
+  }
 }

@@ -15,7 +15,7 @@ import { type FileChannel, SLOT_MS, type SourceFile } from '../energy/reading.js
 import { flowsThatHideSilence, Service } from '../energy/silences.js';
 import { keepMemoryTight } from '../memory.js';
 import { type DaySummary, type RawCount, summaryOfDay } from './day-summary.js';
-import { cutIntoPieces, daysAround, daysFrom } from './days.js';
+import { cutIntoPieces, daysAround, daysFrom, PIECE_SIZE } from './days.js';
 import { channelsOf, type Meter, metersOf } from './meters.js';
 import { Piece } from './piece.js';
 import { Spans } from './spans.js';
@@ -59,12 +59,13 @@ export class History {
   }
 
   /** Surveys the files and the counters' days that have changed. */
-  static open({ lake, session, home }: HomeScope, input: HistoryInput): Promise<History> {
-    return lake.duck.serialSession((own) => History.survey(own, new Calendar(home.timezone), input), session.signal);
+  static open(scope: HomeScope, input: HistoryInput): Promise<History> {
+    return scope.lake.duck.serialSession((session) => History.survey(scope, session, input), scope.session.signal);
   }
 
-  private static async survey(session: Session, calendar: Calendar, input: HistoryInput): Promise<History> {
+  private static async survey(scope: HomeScope, session: Session, input: HistoryInput): Promise<History> {
     const { source, summaries, inputsOfFile } = input;
+    const calendar = new Calendar(scope.home.timezone);
     // In order of time, which speeds up sorting.
     const files = input.files.toSorted((a, b) => Number(a.first_at) - Number(b.first_at) || a.file_id - b.file_id);
     const channels = new Map(files.map((file) => [file.file_id, channelsOf(file)]));
@@ -73,6 +74,7 @@ export class History {
     const outdated = new Map([...channels].filter(([id]) => !surveys.has(id, inputsOfFile(id))));
     for (const [id, survey] of await surveyFiles(session, source, outdated, calendar))
       surveys.set(id, inputsOfFile(id), survey);
+    if (outdated.size > PIECE_SIZE.days) await keepMemoryTight(scope);
     const all = [...channels.values()].flat();
     const meters = metersOf(all, (id) => surveys.get(id) as FileSurvey, calendar);
     const outlines = summaries.shelf<Outlines>('counters');

@@ -20,6 +20,12 @@ const NUMBERS = [
   sql`value`,
 ];
 
+interface Wanted extends Period {
+  channel: FileChannel;
+  /** Negative for a channel that is negated. */
+  unitSize: number;
+}
+
 const pools = new WeakMap<ValueSource, ReadingPool>();
 
 /** Work on the channels' readings in these periods, each of which ends just before its `toMs`. */
@@ -80,8 +86,11 @@ async function queryOf(session: Session, source: ValueSource, { channels, period
 }
 
 function addResult(result: DuckDBMaterializedResult, channels: Loan['channels'], pool: ReadingPool): void {
-  const byFile = new Map<number, [FileChannel, Period][]>();
-  for (const entry of channels) entryOf(byFile, entry[0].fileId, () => [])[entry[0].index] = entry;
+  const byFile = new Map<number, Wanted[]>();
+  for (const [channel, { fromMs, toMs }] of channels) {
+    const wanted = { channel, fromMs, toMs, unitSize: UNIT_SIZES[channel.unit] * (channel.negate ? -1 : 1) };
+    entryOf(byFile, channel.fileId, () => [])[channel.index] = wanted;
+  }
   for (let index = 0; index < result.chunkCount; index++) addReadings(result.getChunk(index), byFile, pool);
 }
 
@@ -97,24 +106,25 @@ function numbersOf({ chunk, rowCount }: DuckDBDataChunk, column: number): Float6
   return new Float64Array(aligned.buffer, aligned.byteOffset, rowCount);
 }
 
-function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, [FileChannel, Period][]>, pool: ReadingPool): void {
+function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, Wanted[]>, pool: ReadingPool): void {
   type Columns = [Float64Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array];
   const [fileIds, indexes, lines, stampsMs, endsMs, values] = NUMBERS.map((_, at) => numbersOf(chunk, at)) as Columns;
   let problems: DuckDBVector | undefined;
-  let ofFile: [FileChannel, Period][] | undefined;
+  let ofFile: Wanted[] | undefined;
   let fileId = Number.NaN;
-  for (const row of rowsByChannel(indexes)) {
+  const rows = rowsByChannel(indexes);
+  for (let at = 0; at < rows.length; at++) {
+    const row = rows[at] as number;
     if (fileIds[row] !== fileId) {
       fileId = fileIds[row] as number;
       ofFile = byFile.get(fileId);
     }
-    const entry = ofFile?.[indexes[row] as number];
+    const wanted = ofFile?.[(indexes[row] as number) | 0];
     const atMs = stampsMs[row] as number;
-    if (!entry || atMs < entry[1].fromMs || atMs >= entry[1].toMs) continue;
-    const channel = entry[0];
+    if (!wanted || atMs < wanted.fromMs || atMs >= wanted.toMs) continue;
+    const { channel } = wanted;
     // Rounded to a microwatt-hour, so that 5000.4 kWh is a whole number of Wh. Adding 0 turns -0 into 0.
-    const value =
-      Math.round((values[row] as number) * UNIT_SIZES[channel.unit] * (channel.negate ? -1e6 : 1e6)) / 1e6 + 0;
+    const value = Math.round((values[row] as number) * wanted.unitSize * 1e6) / 1e6 + 0;
     const reading = pool.take(channel, (lines[row] as number) | 0);
     reading.setWritten(atMs, endsMs[row] as number, value);
     if (Number.isNaN(value)) {
@@ -127,12 +137,13 @@ function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, [FileChannel, P
 
 /** The rules go through one channel at a time, which is twice as quick where its readings lie together in memory. */
 function rowsByChannel(indexes: Float64Array): Uint32Array {
-  let highest = 0;
-  for (const index of indexes) highest = Math.max(highest, index);
-  const starts = new Uint32Array(highest + 2);
+  const rows = new Uint32Array(indexes.length);
+  let inOrder = 0;
+  for (; inOrder < rows.length && indexes[inOrder] === indexes[0]; inOrder++) rows[inOrder] = inOrder;
+  if (inOrder === rows.length) return rows;
+  const starts = new Uint32Array(Math.max(...indexes) + 2);
   for (const index of indexes) (starts[index + 1] as number)++;
   for (let index = 1; index < starts.length; index++) (starts[index] as number) += starts[index - 1] as number;
-  const rows = new Uint32Array(indexes.length);
   for (let row = 0; row < rows.length; row++) rows[(starts[indexes[row] as number] as number)++] = row;
   return rows;
 }
