@@ -9,7 +9,7 @@ const OTHER_PROJECTS = ['test/{faults,interop}/**', REAL_DATA];
 
 /** Left out of `npm test`, which is to stay quick: each starts many processes, or builds many lakes. */
 const SLOW = [
-  'test/activities/{corrections,day,nothing-lost,scanner,unneeded-files}.test.ts',
+  'test/activities/{corrections,day,nothing-lost,promises,scanner,unneeded-files}.test.ts',
   'test/activities/imports/{any-order,cases,corrections,inbox,large-files,only-what-is-new,prices,promises}.test.ts',
   'test/activities/live.test.ts',
   'test/cli/{health,time-travel,what-if,wrong-clock}.test.ts',
@@ -18,11 +18,10 @@ const SLOW = [
   'test/lake/{older-rules,processes}.test.ts',
   'test/models/{custom,dimensions,registry}.test.ts',
   'test/models/balance/imported.test.ts',
-  'test/models/health/output.test.ts',
-  'test/models/health/battery.test.ts',
+  'test/models/health/{battery,output}.test.ts',
   'test/models/money/report.test.ts',
   'test/workers/{embedded,worker}.test.ts',
-  'test/workflows/{health,micro-batches,runs,server,up}.test.ts',
+  'test/workflows/{commands,health,micro-batches,runs,server,up}.test.ts',
 ];
 
 /** The files with properties run in `npm test` with a few cases, and again with the slow suites with many. */

@@ -3,13 +3,14 @@ import { METADATA_CODEC_PROPERTY } from '../lake/format/metadata.js';
 import type { Lake } from '../lake/types.js';
 import { type ExpiryOptions, expireSnapshots } from '../lake/upkeep/expire.js';
 import { customTables } from '../models/custom/tables.js';
+import type { FeedName } from '../schemas/stream-inputs.js';
 import { hasColumn } from '../schemas/table.js';
 import { ALL_TABLES } from '../schemas/tables/index.js';
 import { customModels } from '../schemas/tables/state.js';
 import type { Dependencies, Task } from './task.js';
 
-/** Each thinning is one more commit to every busy table. */
-export const THINNING_INTERVAL_MS = 10 * MS_PER_MINUTE;
+/** Each thinning is one more commit to every busy table, so it waits for some dozens of a feed's batches. */
+export const THINNING_INTERVALS_MS: Record<FeedName, number> = { kafka: 10 * MS_PER_MINUTE, live: MS_PER_HOUR };
 /** Long enough for a query or a warehouse run to finish on the snapshot that it started on. */
 const KEEP_ALL_MS = 15 * MS_PER_MINUTE;
 
@@ -35,13 +36,13 @@ export async function thinSnapshots(lake: Lake, now: Date): Promise<{ snapshots:
 }
 
 export function createThinningTasks({ lake, now }: Dependencies): {
-  thinSnapshots: Task<object, { snapshots: number }>;
+  thinSnapshots: Task<{ feed?: FeedName }, { snapshots: number }>;
 } {
   let lastMs = 0;
   return {
     // Every home's stream calls this, but the tables are shared, so a worker thins them only once in each interval.
-    async thinSnapshots(): Promise<{ snapshots: number }> {
-      if (now().getTime() - lastMs < THINNING_INTERVAL_MS) return { snapshots: 0 };
+    async thinSnapshots({ feed = 'kafka' }): Promise<{ snapshots: number }> {
+      if (now().getTime() - lastMs < THINNING_INTERVALS_MS[feed]) return { snapshots: 0 };
       lastMs = now().getTime();
       return thinSnapshots(lake, now());
     },

@@ -71,7 +71,7 @@ export function createMicroBatchTasks(
       const runOnce = runner(context, { ...RETRIES, attempts: 1 });
       // This does nothing until it is due.
       const thin = (): Promise<unknown> =>
-        runOnce('thinSnapshots', 'Thin out the snapshots', {}).catch((error) => {
+        runOnce('thinSnapshots', 'Thin out the snapshots', { feed }).catch((error) => {
           if (!ended.aborted) warnOnce(`Old snapshots were not removed: ${messageOf(error)}`);
         });
       const runtime: FeedRuntime = {

@@ -1,5 +1,5 @@
 import { createStreamTasks, type KeepSummary, type StreamTasks } from '../../activities/stream.js';
-import { THINNING_INTERVAL_MS, thinSnapshots } from '../../activities/thinning.js';
+import { THINNING_INTERVALS_MS, thinSnapshots } from '../../activities/thinning.js';
 import { InputError, messageOf } from '../../common/errors.js';
 import { sayingOnce } from '../../common/saying-once.js';
 import { sideBySide } from '../../common/side-by-side.js';
@@ -64,7 +64,7 @@ export async function streamHomes(options: StreamOptions): Promise<void> {
         withProject({ projectFolder, readOnly: false }, ({ lake }) => thinSnapshots(lake, new Date())).catch((error) =>
           warn(`Old snapshots were not removed: ${messageOf(error)}`),
         );
-      await sideBySide(homes.map(({ id }) => stream(id))).finally(repeat(THINNING_INTERVAL_MS, thin));
+      await sideBySide(homes.map(({ id }) => stream(id))).finally(repeat(THINNING_INTERVALS_MS.kafka, thin));
     }),
   );
 }

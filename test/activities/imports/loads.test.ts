@@ -41,7 +41,7 @@ it("shows loads beside the home's use, never as it or added to it", async () => 
 
   await add(['A=solar:energy:kWh', 'B=grid:energy:kWh'], ['2024-06-03'], () => [1, 0.5]);
   const { columns, rows } = await report();
-  expect(columns.slice(-3)).toEqual(['worst_day', 'load_car_kwh', 'load_heat_pump_kwh']);
+  expect(columns.slice(-3)).toEqual(['co2_avoided_kg', 'load_car_kwh', 'load_heat_pump_kwh']);
   expect(rows).toMatchObject([
     { ...alone, home_kwh: 36, days_partial: 0 },
     { ...alone, days_partial: 1 },
