@@ -16,7 +16,7 @@ patches:
 images:
   - name: sunlake
     newName: registry.example.com/sunlake
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 # A generated name holds a hash of the content, so a change restarts the pods.
 configMapGenerator:
