@@ -115,7 +115,7 @@ function plain(value: unknown, type: string): unknown {
   return type === 'DATE' && value instanceof Date ? value.toISOString().slice(0, 10) : value;
 }
 
-/** An in-memory DuckDB, shared by everything in a process so that one memory limit covers it all. */
+/** An in-memory DuckDB, shared by everything in a process so that one memory limit covers all work of unbounded size. */
 export class Duck {
   private serial: Promise<Duck> | undefined;
 

@@ -1,6 +1,6 @@
-import bindings from '@duckdb/node-bindings';
 import type { Session } from '../lake/duck.js';
 import { identifier, type RawSql, sql } from '../lake/sql.js';
+import { doublesOf } from '../lake/vectors.js';
 
 /** These numeric columns of a query, with NaN for NULL. Years of slots are too many to make an object of each. */
 export async function readColumns<Name extends string>(
@@ -13,13 +13,9 @@ export async function readColumns<Name extends string>(
   const result = await session.result(sql`SELECT ${doubles} FROM ${query} ORDER BY ${order}`);
   const columns = names.map(() => new Float64Array(result.rowCount));
   for (let index = 0, row = 0; index < result.chunkCount; index++) {
-    const { chunk, rowCount } = result.getChunk(index);
-    for (const [at, column] of columns.entries()) {
-      const vector = bindings.data_chunk_get_vector(chunk, at);
-      const bytes = bindings.vector_get_data(vector, rowCount * Float64Array.BYTES_PER_ELEMENT);
-      new Uint8Array(column.buffer).set(bytes, row * Float64Array.BYTES_PER_ELEMENT);
-    }
-    row += rowCount;
+    const chunk = result.getChunk(index);
+    for (const [at, column] of columns.entries()) column.set(doublesOf(chunk, at), row);
+    row += chunk.rowCount;
   }
   return Object.fromEntries(names.map((name, at) => [name, columns[at]])) as Record<Name, Float64Array>;
 }

@@ -23,7 +23,8 @@ import { Summaries } from './history/summaries.js';
 import { type ImportedFile, inputsOfFiles, listImportedFiles } from './imported-files.js';
 import { holdsPrices, readAccounts, resolvePrices } from './prices/resolve.js';
 import { summarizePrices } from './prices/summary.js';
-import { type Refusal, stageForSession } from './staging/stage-files.js';
+import type { Refusal } from './staging/stage-files.js';
+import { stageForSession } from './staging/stage-for-session.js';
 import { accountedFiles, type ImportSummary, summarize, withPrices } from './summary.js';
 
 export interface Prepared {

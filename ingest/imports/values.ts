@@ -7,8 +7,8 @@ import { importedFiles, importedValues, inverterReadings } from '../../schemas/t
 import { type FileToRead, Originals } from '../../sources/imports/originals.js';
 import type { HomeScope } from '../scope.js';
 import type { ImportedFile } from './imported-files.js';
-import type { Rows } from './staging/stage.js';
-import { encoded, stageFiles } from './staging/stage-files.js';
+import { encoded, type Rows } from './staging/rows.js';
+import { stageFiles } from './staging/stage-files.js';
 
 /** Originals that have been read into data files, which are not yet committed. */
 export interface WrittenValues {

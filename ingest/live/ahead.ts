@@ -3,7 +3,7 @@ import { Originals } from '../../sources/imports/originals.js';
 import { withHistory } from '../imports/corrections.js';
 import type { ImportedFile } from '../imports/imported-files.js';
 import { type Published, publishImports } from '../imports/publish.js';
-import { stageForSession } from '../imports/staging/stage-files.js';
+import { stageForSession } from '../imports/staging/stage-for-session.js';
 import type { HomeScope } from '../scope.js';
 
 /**

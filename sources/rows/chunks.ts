@@ -32,7 +32,7 @@ export interface ChunkOptions {
 }
 
 /** DuckDB's CSV reader with nothing left to guess. */
-export function readScratch(chunk: Pick<ScratchChunk, 'path'>, delimiter: string, columns: RawSql): RawSql {
+function readScratch(chunk: ScratchChunk, delimiter: string, columns: RawSql): RawSql {
   return sql`read_csv(${exactPath(chunk.path)}, auto_detect = false, header = false, delim = ${delimiter}, quote = '',
     escape = '', new_line = '\\n', strict_mode = true, compression = 'none', hive_partitioning = false,
     max_line_size = ${SCRATCH_LINE_BYTES}, buffer_size = ${2 * SCRATCH_LINE_BYTES}, columns = {${columns}})`;

@@ -1,8 +1,8 @@
 import type { DuckDBDataChunk, DuckDBMaterializedResult, DuckDBVector } from '@duckdb/node-api';
-import bindings from '@duckdb/node-bindings';
 import { entryOf } from '../../../common/collections.js';
 import type { Session } from '../../../lake/duck.js';
 import { joinSql, type RawSql, sql } from '../../../lake/sql.js';
+import { doublesOf } from '../../../lake/vectors.js';
 import { UNIT_SIZES } from '../../../schemas/imports/mapping.js';
 import type { FileChannel, Period } from '../energy/reading.js';
 import { freeResults } from '../memory.js';
@@ -98,17 +98,9 @@ export function freeReadings(source: ValueSource): void {
   pools.delete(source);
 }
 
-/** The client gives one value at a time, which is much slower than the bindings beneath it. Good while the chunk is. */
-function numbersOf({ chunk, rowCount }: DuckDBDataChunk, column: number): Float64Array {
-  const vector = bindings.data_chunk_get_vector(chunk, column);
-  const bytes = bindings.vector_get_data(vector, rowCount * Float64Array.BYTES_PER_ELEMENT);
-  const aligned = bytes.byteOffset % Float64Array.BYTES_PER_ELEMENT === 0 ? bytes : new Uint8Array(bytes);
-  return new Float64Array(aligned.buffer, aligned.byteOffset, rowCount);
-}
-
 function addReadings(chunk: DuckDBDataChunk, byFile: Map<number, Wanted[]>, pool: ReadingPool): void {
   type Columns = [Float64Array, Float64Array, Float64Array, Float64Array, Float64Array, Float64Array];
-  const [fileIds, indexes, lines, stampsMs, endsMs, values] = NUMBERS.map((_, at) => numbersOf(chunk, at)) as Columns;
+  const [fileIds, indexes, lines, stampsMs, endsMs, values] = NUMBERS.map((_, at) => doublesOf(chunk, at)) as Columns;
   let problems: DuckDBVector | undefined;
   let ofFile: Wanted[] | undefined;
   let fileId = Number.NaN;

@@ -1,13 +1,8 @@
-import { writeFile } from 'node:fs/promises';
 import { sumOf } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
 import { mapConcurrently } from '../../../lake/concurrency.js';
 import type { Session } from '../../../lake/duck.js';
-import type { RowBatch, RowGroup } from '../../../lake/parquet/row-group.js';
-import { exactPath, type RawSql, sql } from '../../../lake/sql.js';
 import type { KeptFile } from '../../../schemas/imports/request.js';
-import type { TableDeclaration } from '../../../schemas/table.js';
-import { importedValues } from '../../../schemas/tables/imports.js';
 import { type FileToRead, importedFileId, readingSettings } from '../../../sources/imports/originals.js';
 import { PART_SIZE, PartedFile } from '../../../sources/imports/parts.js';
 import { type Plan, planFile } from '../../../sources/imports/plan.js';
@@ -19,8 +14,6 @@ import { keepMemoryTight } from '../memory.js';
 import { refuseIfUnreadable, type StagedFile, type StagedRows, StagingArea } from './stage.js';
 import { stageParts } from './stage-parts.js';
 
-/** A file of plain logs has no column that is NULL throughout. */
-const OFTEN_LEFT_OUT = sql`(SELECT NULL::TIMESTAMPTZ AS end_timestamp, NULL::DOUBLE AS value, NULL::VARCHAR AS problem LIMIT 0)`;
 /** JavaScript splits the lines of one batch while DuckDB's threads read the stamps of the other. */
 const BATCHES_AT_ONCE = 2;
 
@@ -84,38 +77,6 @@ export async function stageFiles<Kept>(
     refusals,
     failures: refusals.map(({ error }) => error.message),
   };
-}
-
-/** As `stageFiles`, with the values kept until the scope's session ends, in a query that any session can run. */
-export async function stageForSession(
-  scope: HomeScope,
-  files: FileToRead[],
-  open: Staging<string[]>['open'],
-): Promise<ReadFiles<string[]> & { values: RawSql }> {
-  const keep = async (session: Session, { values }: StagedRows): Promise<string[]> => {
-    const paths: string[] = [];
-    for (const rows of values) {
-      const path = scope.session.scratchPath('.parquet');
-      if ('text' in rows) await session.run(sql`COPY ${rows} TO ${path} (FORMAT parquet)`);
-      else {
-        const { parquetFile } = await import('../../../lake/parquet/file.js');
-        const fields = importedValues.columns.map((column, index) => ({ ...column, id: index + 1, required: false }));
-        await writeFile(path, parquetFile(fields, [await encoded(importedValues, rows)]));
-      }
-      paths.push(exactPath(path));
-    }
-    return paths;
-  };
-  const read = await stageFiles(scope, files, { open, keep });
-  const values = sql`(FROM read_parquet([${read.kept.flat()}], union_by_name = true) UNION ALL BY NAME ${OFTEN_LEFT_OUT})`;
-  return { ...read, values };
-}
-
-export async function encoded(table: TableDeclaration, batch: RowBatch, more = {}): Promise<RowGroup> {
-  // Loaded here, so that a command that only reads starts without it.
-  const { encodeRowGroup, loadCompressor } = await import('../../../lake/parquet/row-group.js');
-  await loadCompressor();
-  return encodeRowGroup(table.columns, [{ ...batch, columns: { ...batch.columns, ...more } }]);
 }
 
 /** A large file is a batch of its own. */

@@ -2,7 +2,6 @@ import { groupBy } from '../../../common/collections.js';
 import { InputError } from '../../../common/errors.js';
 import { withThousands } from '../../../common/text.js';
 import type { Session } from '../../../lake/duck.js';
-import type { RowBatch } from '../../../lake/parquet/row-group.js';
 import { identifier, joinSql, type RawSql, sql } from '../../../lake/sql.js';
 import type { HomeConfig } from '../../../schemas/config/home.js';
 import type { Shift } from '../../../schemas/imports/corrections.js';
@@ -14,6 +13,7 @@ import type { DateOrder } from '../../../sources/time/stamps.js';
 import { CellTable } from './cell-table.js';
 import { placeInTime, type StampRules } from './instants.js';
 import { instantsOf, type PlacedLog, TELEMETRY_COLUMNS, telemetryOf, valuesOf } from './plain-logs.js';
+import type { Rows } from './rows.js';
 import { shiftUsOf } from './shifts.js';
 
 /** What a file's cells show once their stamps are read. */
@@ -36,9 +36,6 @@ export interface StagedFile extends Review {
   channels: Channel[];
   order?: DateOrder | undefined;
 }
-
-/** Rows as a parenthesised query, or as columns in memory. */
-export type Rows = RawSql | RowBatch;
 
 /** The rows of `imported_values` and of `inverter_readings`, less `home_id`. */
 export interface StagedRows {

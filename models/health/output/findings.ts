@@ -21,7 +21,7 @@ export const subjectOf = (device: string | null): string => (device === null ? '
 
 export const isOngoing = ({ asOf }: Evidence, { last }: Span): boolean => last >= epochDayOf(asOf);
 
-export const kwhText = (wh: number): string => `${numberText(wh / 1000, wh < 10_000 ? 1 : 0)} kWh`;
+export const kwhText = (wh: number): string => `${numberText(tenths(wh / 1000), wh < 10_000 ? 1 : 0)} kWh`;
 
 export const lossText = (wh: number | null): string => (wh ? `, and about ${kwhText(wh)} was lost` : '');
 
