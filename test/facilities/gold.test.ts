@@ -4,7 +4,7 @@ import { checksOf } from '../../models/audits/audits.js';
 import { MonthBatch } from '../../models/facilities/batch.js';
 import { auditMonths } from '../../models/facilities/build.js';
 import { PRODUCTS } from '../../models/facilities/products.js';
-import { model } from '../../models/model.js';
+import { defineMacros, model } from '../../models/model.js';
 import { cleanHourlyEnergy } from '../../schemas/tables/facilities/silver.js';
 import { facilitiesBuildDag } from '../../workflows/facilities/dags.js';
 import { air, demoData, energy, farm, times, weather } from './support/data.js';
@@ -18,7 +18,8 @@ test.each([
   ['2025-10-15 06:00', 415.1, 886.9, 415.9],
   ['2025-06-21 01:00', 507.9, 532.7, 754.2],
 ])("irradiance on the panels in the hour from %s UTC is within 0.2% of pvlib's", async (start, global, ...expected) => {
-  const { query } = await openFarms();
+  const { lake, query } = await openFarms();
+  await defineMacros(lake.duck);
   const hours = sql`(SELECT unnest(['a', 'b']) AS facility_code, ${start}::TIMESTAMPTZ AS interval_start,
     ${global} AS shortwave_radiation, 800 AS direct_normal_irradiance, 100 AS diffuse_radiation)`;
   const versions = sql`(SELECT unnest(['a', 'b']) AS facility_code, unnest([NULL, 25]) AS tilt_deg,
