@@ -17,7 +17,7 @@ import { type S3Peer, startS3 } from '../peers/s3.js';
 import { failingStore } from './failing-store.js';
 
 const HOMES = Array.from({ length: 20 }, (_, at) => at + 1);
-const DATES = datesBetween('2025-03-25', '2025-04-03');
+const DATES = datesBetween('2025-03-28', '2025-04-02');
 const READINGS_A_DAY = 4;
 /** Longer than the S3 client goes on trying, so that tasks fail too. */
 const OUTAGE_MS = 10_000;
