@@ -93,7 +93,10 @@ function charts({ rows }: Answer): (Html | false)[] {
           values: valuesOf(row).map((amount) => (amount === null ? null : { amount, doubt: doubtOf(row, hasMoney) })),
         })),
     };
-    return chart(`${hasMoney ? 'Saving' : 'Import avoided'} ${during} from a battery, by its size in kWh${variant}`, drawing);
+    return chart(
+      `${hasMoney ? 'Saving' : 'Import avoided'} ${during} from a battery, by its size in kWh${variant}`,
+      drawing,
+    );
   });
 }
 

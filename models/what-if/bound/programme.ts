@@ -34,7 +34,8 @@ export function mostSaved(highs: Highs, job: BoundJob, windows = WINDOWS): Float
     const window = periods.slice(start, start + windows.length + windows.lookAhead);
     const kept = window.slice(0, windows.length);
     const isLast = start + windows.length >= periods.length;
-    highs.withModel(programmeOf(window), (programme) => {
+    const programme = highs.createModel(programmeOf(window));
+    try {
       programme.options.set({ output_flag: false, presolve: 'off' });
       for (const battery of bySize) {
         const { capacityKwh, savings } = battery;
@@ -60,7 +61,9 @@ export function mostSaved(highs: Highs, job: BoundJob, windows = WINDOWS): Float
           battery.lastWorth = worth;
         });
       }
-    });
+    } finally {
+      programme.dispose();
+    }
   }
   return batteries.map(({ savings }) => savings);
 }
