@@ -1,5 +1,5 @@
 // The yearly trend, year on year: the best days of each half month against those of the same half month in other years.
-import { groupBy, quantile, sumOf } from '../../../common/collections.js';
+import { groupBy, medianOf, quantile, sumOf } from '../../../common/collections.js';
 import { numberText } from '../../reports/figures.js';
 import type { Detector } from '../detector.js';
 import { analysisOf } from './analysis.js';
@@ -91,7 +91,7 @@ function pairsOf({ workingDays, clearWh, eraOf }: SystemModel, measure: Measure)
 function trendOf(pairs: Pair[]): Trend | undefined {
   const months = [...groupBy(pairs, ({ month }) => month).values()].map((own) => own.map(({ perYear }) => perYear));
   if (months.length < FEWEST.months) return undefined;
-  const median = (values: number[]): number => (quantile(values, 0.5) + quantile(values, 0.5, Math.floor)) / 2;
+  const median = (values: number[]): number => medianOf(values, Number);
   // Lehmer's generator, so that the same data always gives the same interval.
   let state = 1;
   const anyMonth = (): number[] => {

@@ -1,5 +1,5 @@
 // What a device should make going by its siblings, or a home by its neighbours.
-import { quantile, sumOf } from '../../../common/collections.js';
+import { medianOf, quantile, sumOf } from '../../../common/collections.js';
 import { type Day, type Fall, lengthOf, MONTH_DAYS, spanOf, wholeWh } from './days.js';
 import { curveAt, stretchOf } from './envelope.js';
 import { type DailyWh, ratioSignal } from './reference.js';
@@ -27,7 +27,7 @@ export const dailyWhOf = (days: Day[]): DailyWh => new Map(days.map((one) => [on
 /** `peers` hold the days on which each was working. Undefined when too few of them are shared. */
 export function compare(days: Day[], peers: DailyWh[], place: Place): Comparison | undefined {
   const working = workingDaysOf(days, place);
-  const reference = medianOf(working, peers);
+  const reference = medianByDay(working, peers);
   const signal = ratioSignal(working, reference, place, BLUR);
   if (signal.observations.length < FEWEST_DAYS) return undefined;
   const fit = findSteps([signal], STEP_RULES);
@@ -57,7 +57,7 @@ export function compare(days: Day[], peers: DailyWh[], place: Place): Comparison
 }
 
 /** Each day's median of the peers, once each is scaled to the size of the one that they are compared with. */
-function medianOf(own: Day[], peers: DailyWh[]): DailyWh {
+function medianByDay(own: Day[], peers: DailyWh[]): DailyWh {
   const scaled = new Map<number, number[]>();
   for (const peer of peers) {
     const ratios = own.flatMap((one) => (peer.has(one.day) ? wholeWh(one) / (peer.get(one.day) as number) : []));
@@ -67,8 +67,7 @@ function medianOf(own: Day[], peers: DailyWh[]): DailyWh {
       if (!scaled.get(day)?.push(wh * scale)) scaled.set(day, [wh * scale]);
     }
   }
-  const middle = (values: number[]): number => (quantile(values, 0.5) + quantile(values, 0.5, Math.floor)) / 2;
-  return new Map([...scaled].map(([day, values]) => [day, middle(values)]));
+  return new Map([...scaled].map(([day, values]) => [day, medianOf(values, Number)]));
 }
 
 /** The logarithm of the best days in the month from `step` on, over those of the month before. */
